@@ -1,0 +1,21 @@
+"""Errors that are meant for the user, and so are shown without a traceback."""
+
+from os import PathLike
+
+
+class GraceflowError(Exception):
+    """A request that cannot be met. The message gives the cause and the way out."""
+
+
+class InputError(GraceflowError):
+    """A file that cannot be used: names the file, the line if there is one, the cause and the way out."""
+
+    def __init__(
+        self, path: str | PathLike[str], cause: str, line: int | None = None, remedy: str = ""
+    ) -> None:
+        super().__init__(path, cause, line, remedy)
+        self.path, self.cause, self.line, self.remedy = path, cause, line, remedy
+
+    def __str__(self) -> str:
+        place = f"{self.path}" if self.line is None else f"{self.path}, line {self.line}"
+        return f"{place}: {self.cause.rstrip('.')}. {self.remedy}".rstrip()

@@ -1,0 +1,1 @@
+"""Covariances as objects that answer questions, behind one interface."""

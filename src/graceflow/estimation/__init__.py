@@ -1,0 +1,1 @@
+"""From solutions to water storage and its errors. Nothing here can see a simulated truth."""

@@ -1,0 +1,1 @@
+"""What satellites and ground stations measure, and their normal equations."""

@@ -1,0 +1,1 @@
+"""The synthetic Earth and the missions that fly over it."""

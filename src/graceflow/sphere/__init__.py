@@ -1,0 +1,1 @@
+"""Fields on the sphere: harmonics, grids, regions, epochs and seasonal fits."""

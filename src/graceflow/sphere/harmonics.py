@@ -1,0 +1,107 @@
+"""The layout of a vector of spherical harmonic coefficients, and Legendre functions.
+
+Harmonics are real and 4π-normalised, without the Condon–Shortley phase. The coefficient of degree n
+and order m stands at n(n + 1) + m, where a negative m is the sine term. A vector to degree N has
+(N + 1)² entries, and truncating it is taking its beginning.
+"""
+
+from collections.abc import Iterator
+from functools import cache
+from math import isqrt
+
+import numpy as np
+
+from graceflow.base.arrays import Floats, Ints
+
+
+def coefficient_count(max_degree: int) -> int:
+    """Length of a vector to this degree."""
+    return (max_degree + 1) ** 2
+
+
+def index_of(degree: int, order: int) -> int:
+    """Position of one coefficient; a negative order is the sine term."""
+    return degree * (degree + 1) + order
+
+
+def max_degree_of(coefficients: Floats) -> int:
+    """The last degree of the vectors along the last axis."""
+    count = coefficients.shape[-1]
+    if isqrt(count) ** 2 != count:
+        raise ValueError(f"{count} coefficients do not fill whole degrees")
+    return isqrt(count) - 1
+
+
+@cache
+def degrees_and_orders(max_degree: int) -> tuple[Ints, Ints]:
+    """Degree and signed order of every entry, as read-only arrays."""
+    each = np.arange(max_degree + 1)
+    degrees = np.repeat(each, 2 * each + 1)
+    orders = np.arange(degrees.size) - degrees * (degrees + 1)
+    degrees.flags.writeable = orders.flags.writeable = False
+    return degrees, orders
+
+
+def order_indices(order: int, max_degree: int) -> Ints:
+    """Positions of one signed order's coefficients, from degree |order| upwards."""
+    degrees = np.arange(abs(order), max_degree + 1)
+    return degrees * (degrees + 1) + order
+
+
+def signed_orders(max_degree: int) -> range:
+    """All orders, sine terms first."""
+    return range(-max_degree, max_degree + 1)
+
+
+def to_degree(coefficients: Floats, max_degree: int) -> Floats:
+    """A copy that is truncated, or padded with zeros, along the last axis."""
+    resized = np.zeros((*coefficients.shape[:-1], coefficient_count(max_degree)), coefficients.dtype)
+    shared = min(resized.shape[-1], coefficients.shape[-1])
+    resized[..., :shared] = coefficients[..., :shared]
+    return resized
+
+
+def per_coefficient(by_degree: Floats) -> Floats:
+    """One value a degree (last axis, from degree 0), repeated for every order."""
+    return by_degree[..., degrees_and_orders(by_degree.shape[-1] - 1)[0]]
+
+
+def sum_by_degree(values: Floats) -> Floats:
+    """Sums over the orders of each degree. Of squared coefficients, these are the degree variances."""
+    return np.add.reduceat(values, np.arange(max_degree_of(values) + 1) ** 2, axis=-1)
+
+
+def legendre_by_order(max_degree: int, lat_deg: Floats) -> Iterator[Floats]:
+    """For m = 0, 1, …: the normalised P_nm(sin lat), of shape (degrees m…N, points).
+
+    The recursion runs on several orders at a time, so memory stays bounded for many points. Values
+    near the poles underflow harmlessly up to about degree 1900.
+    """
+    lat = np.radians(np.atleast_1d(np.asarray(lat_deg, dtype=float)))
+    sin, cos = np.sin(lat), np.abs(np.cos(lat))
+    each = np.arange(1, max_degree + 1)
+    growth = np.sqrt((2 * each + 1) / (2 * each) * np.where(each == 1, 2, 1))
+    sectorals = np.cumprod(np.vstack([np.ones_like(lat), growth[:, None] * cos]), axis=0)
+    at_once = max(1, 4_000_000 // ((max_degree + 1) * max(lat.size, 1)))
+    for first in range(0, max_degree + 1, at_once):
+        m = np.arange(first, min(first + at_once, max_degree + 1))[:, None]
+        table = np.zeros((m.size, max_degree + 2 - first, lat.size))
+        table[:, 1] = sectorals[m[:, 0]]
+        for step in range(1, max_degree + 1 - first):
+            n = m + step
+            a = np.sqrt((4 * n**2 - 1) / (n**2 - m**2))
+            b = np.sqrt(((n - 1) ** 2 - m**2) / np.abs(4 * (n - 1) ** 2 - 1))
+            table[:, step + 1] = a * (sin * table[:, step] - b * table[:, step - 1])
+        for row, order in enumerate(m[:, 0]):
+            yield table[row, 1 : max_degree + 2 - order]
+
+
+def harmonics_at(max_degree: int, lat_deg: Floats, lon_deg: Floats) -> Floats:
+    """All harmonics at some points, (points, coefficients): the functionals of point values."""
+    lon = np.radians(np.atleast_1d(lon_deg))
+    values = np.empty((coefficient_count(max_degree), lon.size))
+    for order, legendre in enumerate(legendre_by_order(max_degree, lat_deg)):
+        values[order_indices(order, max_degree)] = legendre * np.cos(order * lon)
+        if order:
+            values[order_indices(-order, max_degree)] = legendre * np.sin(order * lon)
+    return values.T

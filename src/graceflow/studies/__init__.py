@@ -1,0 +1,1 @@
+"""One package a paper: its experiment, its published values and its figures."""

@@ -1,0 +1,1 @@
+"""Tests and scores of estimates and of their error bars."""
