@@ -1,0 +1,89 @@
+"""Matrices over coefficients that couple only those of one signed order."""
+
+from collections.abc import Callable, Iterator
+from dataclasses import dataclass
+
+import numpy as np
+
+from graceflow.base.arrays import Floats, Ints
+from graceflow.sphere.harmonics import coefficient_count, max_degree_of, order_indices, signed_orders
+
+
+@dataclass(frozen=True, eq=False)
+class OrderBlocks:
+    """A block-diagonal matrix. `blocks[m]` spans the degrees |m|…N of the signed order m.
+
+    Filters, normal matrices and stripe covariances all have this form.
+    """
+
+    blocks: dict[int, Floats]
+
+    @classmethod
+    def build(cls, max_degree: int, block_of: Callable[[int], Floats]) -> "OrderBlocks":
+        """From a function of the order m ≥ 0. Sine and cosine terms share its block."""
+        shared = [block_of(order) for order in range(max_degree + 1)]
+        return cls({order: shared[abs(order)] for order in signed_orders(max_degree)})
+
+    @classmethod
+    def from_diagonal(cls, diagonal: Floats) -> "OrderBlocks":
+        last = max_degree_of(diagonal)
+        return cls({order: np.diag(diagonal[order_indices(order, last)]) for order in signed_orders(last)})
+
+    @property
+    def max_degree(self) -> int:
+        return len(self.blocks[0]) - 1
+
+    @property
+    def size(self) -> int:
+        return coefficient_count(self.max_degree)
+
+    @property
+    def T(self) -> "OrderBlocks":
+        return self.map(np.transpose)
+
+    def __iter__(self) -> Iterator[tuple[int, Ints, Floats]]:
+        """Each block with its signed order and its positions in a coefficient vector."""
+        for order, block in self.blocks.items():
+            yield order, order_indices(order, self.max_degree), block
+
+    def __matmul__(self, other: "OrderBlocks") -> "OrderBlocks":
+        return OrderBlocks({order: block @ other.blocks[order] for order, block in self.blocks.items()})
+
+    def __add__(self, other: "OrderBlocks") -> "OrderBlocks":
+        return OrderBlocks({order: block + other.blocks[order] for order, block in self.blocks.items()})
+
+    def map(self, change: Callable[[Floats], Floats]) -> "OrderBlocks":
+        """The matrix with a function applied to every block."""
+        return OrderBlocks({order: change(block) for order, block in self.blocks.items()})
+
+    def scaled(self, factors: Floats | float) -> "OrderBlocks":
+        """D·M·D for the diagonal matrix D of `factors`, as for a covariance in other units."""
+        d = np.broadcast_to(factors, self.size)
+        return OrderBlocks({order: d[at, None] * block * d[at] for order, at, block in self})
+
+    def truncated(self, max_degree: int) -> "OrderBlocks":
+        """The rows and columns up to a lower degree."""
+        sizes = {order: max_degree + 1 - abs(order) for order in signed_orders(max_degree)}
+        return OrderBlocks({order: self.blocks[order][:size, :size] for order, size in sizes.items()})
+
+    def apply(self, vectors: Floats) -> Floats:
+        """The matrix times every vector along the last axis."""
+        if vectors.shape[-1] != self.size:
+            raise ValueError(f"expected {self.size} coefficients, got {vectors.shape[-1]}")
+        result = np.empty(vectors.shape, np.result_type(vectors, np.float32))
+        for _, at, block in self:
+            result[..., at] = vectors[..., at] @ block.T
+        return result
+
+    def diagonal(self) -> Floats:
+        values = np.empty(self.size)
+        for _, at, block in self:
+            values[at] = np.diagonal(block)
+        return values
+
+    def dense(self) -> Floats:
+        """The full matrix."""
+        matrix = np.zeros((self.size, self.size))
+        for _, at, block in self:
+            matrix[np.ix_(at, at)] = block
+        return matrix
