@@ -1,0 +1,56 @@
+"""A figure as PNG and PDF, with its caption beside it."""
+
+import warnings
+from os import PathLike
+from pathlib import Path
+
+import numpy as np
+from matplotlib.axis import Axis
+from matplotlib.figure import Figure
+from matplotlib.ticker import LogFormatterSciNotation, LogLocator, NullFormatter, NullLocator
+from PIL import Image
+
+_SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
+
+
+def power_label(value: float, _position: int | None = None) -> str:
+    """A tick of a logarithmic axis in plain text: 0.01, 200, 10⁻¹², 2×10⁶."""
+    if value == 0 or 1e-3 <= abs(value) < 1e4:
+        return f"{value:g}".replace("-", "−")
+    digits, exponent = f"{value:.1e}".split("e")
+    factor = f"{float(digits):g}×".replace("-", "−").replace("1×", "")
+    return f"{factor}10{str(int(exponent)).translate(_SUPERSCRIPTS)}"
+
+
+def _label_plainly(axis: Axis) -> None:
+    """Replace Matplotlib's logarithmic labels, which are slow mathematical text."""
+    if isinstance(axis.get_minor_formatter(), LogFormatterSciNotation):
+        axis.set_minor_formatter(NullFormatter())
+        axis.set_minor_locator(NullLocator())
+    if not isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
+        return
+    axis.set_major_formatter(power_label)
+    low, high = sorted(axis.get_view_interval())
+    if isinstance(axis.get_major_locator(), LogLocator) and 0 < high < 300 * low:
+        axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 6 * low else (1, 1.5, 2, 3, 4, 5, 7)))
+
+
+def save(figure: Figure, folder: str | PathLike[str], name: int | str, caption: str) -> Path:
+    """Write `name`.png and .pdf, and the caption as .txt; a number gives fig01, fig02, … Returns the PNG."""
+    stem = f"fig{name:02d}" if isinstance(name, int) else name
+    png, pdf, text = (Path(folder) / f"{stem}.{kind}" for kind in ("png", "pdf", "txt"))
+    png.parent.mkdir(parents=True, exist_ok=True)
+    for axes in figure.axes:
+        _label_plainly(axes.xaxis)
+        _label_plainly(axes.yaxis)
+    with warnings.catch_warnings():
+        # A name in a script that the font lacks is drawn as boxes, which is no reason for alarm.
+        warnings.filterwarnings("ignore", "Glyph .* missing from")
+        figure.canvas.draw()
+        # The layout is kept for the PDF, since working it out takes longer than drawing.
+        figure.set_layout_engine(None)
+        pixels = np.asarray(figure.canvas.buffer_rgba())  # type: ignore[attr-defined]
+        Image.fromarray(pixels).convert("RGB").save(png, compress_level=4, dpi=(figure.dpi, figure.dpi))
+        figure.savefig(pdf, metadata={"CreationDate": None, "Subject": caption})
+    text.write_text(" ".join(caption.split()) + "\n", encoding="utf-8")
+    return png
