@@ -1,0 +1,70 @@
+import gzip
+
+import numpy as np
+import pytest
+from numpy.testing import assert_allclose
+from scipy.optimize import brentq
+
+from graceflow.observing.normals import range_rate_normals
+from graceflow.observing.orbit import Orbit
+from graceflow.observing.tracking import RangeRates
+from graceflow.sphere.constants import RADIUS
+from graceflow.sphere.grids import distance_km, lat_lon_of
+from graceflow.sphere.harmonics import coefficient_count, harmonics_at, per_coefficient
+
+
+def design_matrix(orbit, seconds, max_degree):
+    lat, lon = orbit.ground_tracks(seconds)
+    difference = harmonics_at(max_degree, lat[1], lon[1]) - harmonics_at(max_degree, lat[0], lon[0])
+    difference[:, :4] = 0
+    return difference * per_coefficient(orbit.attenuation(max_degree)) / orbit.speed_m_per_s
+
+
+def test_operator_equals_the_design_matrix(rng):
+    orbit, seconds = Orbit(node_lon_deg=40, phase_deg=10), np.arange(500) * 37.0
+    operator, matrix = RangeRates(orbit, seconds, 20), design_matrix(orbit, seconds, 20)
+    stokes, rates = rng.standard_normal(coefficient_count(20)), rng.standard_normal(500)
+    pairs = (operator.forward(stokes), matrix @ stokes), (operator.adjoint(rates), rates @ matrix)
+    for fast, plain in pairs:
+        assert_allclose(fast, plain, atol=1e-7 * np.abs(plain).max())
+
+
+def test_adjoint_is_the_transpose(rng):
+    operator = RangeRates(Orbit(), np.arange(5000) * 30.0, 60)
+    stokes, rates = rng.standard_normal(coefficient_count(60)), rng.standard_normal(5000)
+    assert operator.forward(stokes) @ rates == pytest.approx(stokes @ operator.adjoint(rates), rel=1e-9)
+
+
+def test_order_blocks_are_the_normals_of_an_even_ground_track():
+    orbit = Orbit().repeating(46, 3)
+    matrix = design_matrix(orbit, np.arange(46 * 100) / 100 * orbit.period_s, 15)
+    normals = matrix.T @ matrix / len(matrix)
+    assert_allclose(range_rate_normals(15, orbit).dense(), normals, atol=1e-6 * normals.max())
+
+
+def test_orbit_follows_grace_follow_on_for_a_day(real_data):
+    def read(satellite):
+        with gzip.open(real_data / "orbits" / f"GRACE-{satellite}_59412_orbit_trf.orb.gz", "rt") as file:
+            return np.loadtxt(file.read().split("end_of_header")[1].splitlines())
+
+    leading, trailing = read("C"), read("D")
+    seconds = (leading[:, 0] - leading[0, 0]) * 86400 + leading[:, 1] - leading[0, 1]
+    middle = (leading[:, 2:5] + trailing[:, 2:5]) / 2
+    lat, lon = lat_lon_of(middle)
+    separation_km = np.linalg.norm(leading[:, 2:5] - trailing[:, 2:5], axis=1).mean() / 1e3
+    assert lat.max() == pytest.approx(Orbit().inclination_deg, abs=0.05)
+    assert separation_km == pytest.approx(Orbit().separation_km, abs=50)
+
+    nodes = np.flatnonzero((lat[:-1] < 0) & (lat[1:] >= 0))
+    crossings = seconds[nodes] - 10 * lat[nodes] / (lat[nodes + 1] - lat[nodes])
+    period_s = np.diff(crossings).mean()
+    altitude_km = (np.linalg.norm(middle, axis=1).mean() - RADIUS) / 1e3
+    assert Orbit(altitude_km).period_s == pytest.approx(period_s, rel=1e-3)
+
+    # With the period matched, what is left is the real orbit's eccentricity.
+    altitude_km = brentq(lambda km: Orbit(km).period_s - period_s, 400, 600)
+    orbit = Orbit(altitude_km, separation_km=separation_km, node_lon_deg=lon[nodes[0]])
+    model_lat, model_lon = orbit.ground_tracks(seconds - crossings[0])
+    for which, real in enumerate((trailing, leading)):
+        apart = distance_km(model_lat[which], model_lon[which], *lat_lon_of(real[:, 2:5]))
+        assert apart.max() < 60
