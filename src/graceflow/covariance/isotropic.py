@@ -1,13 +1,17 @@
 """The isotropic process: a field whose covariance depends on distance alone (Schuh et al.)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
-from graceflow.base.arrays import Floats
+from graceflow.base.arrays import Floats, batches
 from graceflow.covariance.interface import Covariance
-from graceflow.sphere.grids import Grid
-from graceflow.sphere.harmonics import coefficient_count, max_degree_of, per_coefficient
+from graceflow.sphere.grids import Grid, unit_vectors
+from graceflow.sphere.harmonics import coefficient_count, degrees_and_orders, max_degree_of, per_coefficient
+
+_NODES_PER_HALF_WAVE = 16
+_VALUES_IN_CACHE = 30_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,3 +50,62 @@ class IsotropicCovariance(Covariance):
 
     def variance_map(self, grid: Grid) -> Floats:
         return np.full(grid.shape, self.degree_variances.sum())
+
+    def draw_phases(self, rng: np.random.Generator, count: int) -> Floats:
+        """(count, size): fields with fixed amplitudes and uniform phases (Schuh et al., Eqs. 11–14).
+
+        c = A·cos Φ and s = −A·sin Φ, with A² = 2σ² / (2n + 1). They have the covariance of `draw`.
+        """
+        orders = degrees_and_orders(self.max_degree)[1]
+        cosines = np.flatnonzero(orders >= 0)
+        phases = rng.uniform(-np.pi, np.pi, (count, len(cosines)))
+        fields = np.empty((count, self.size))
+        # Order 0 has no sine term: its place is written twice, and the cosine stays.
+        fields[:, cosines - 2 * orders[cosines]] = -np.sin(phases)
+        fields[:, cosines] = np.cos(phases)
+        return fields * np.sqrt(2 * self.coefficient_variances(self.max_degree))
+
+    @cached_property
+    def _cubics(self) -> Floats:
+        """(4, intervals): a spline through the covariance function, in equal steps from 0 to π.
+
+        The function is a zonal field, so one transform gives it at all nodes. With sixteen nodes to the
+        shortest half wave, the spline errs by less than 4e-6 of the variance.
+        """
+        from ducc0.fft import good_size
+        from ducc0.sht import synthesis_2d
+        from scipy.interpolate import CubicSpline
+
+        last = self.max_degree
+        zonal = self.degree_variances * np.sqrt(4 * np.pi / (2 * np.arange(last + 1) + 1)) + 0j
+        nodes = good_size(_NODES_PER_HALF_WAVE * max(last, 1000)) + 1
+        values = synthesis_2d(alm=zonal[None], spin=0, lmax=last, mmax=0, geometry="CC", ntheta=nodes, nphi=1)
+        return CubicSpline(np.arange(nodes), values.ravel(), bc_type="clamped").c
+
+    def _at_angles(self, radians: Floats) -> Floats:
+        intervals = self._cubics.shape[1]
+        position = radians * (intervals / np.pi)
+        interval = np.minimum(position.astype(np.intp), intervals - 1)
+        position -= interval
+        values = self._cubics[0].take(interval)
+        for coefficients in self._cubics[1:]:
+            values *= position
+            values += coefficients.take(interval)
+        return values
+
+    def function(self, distance_deg: Floats | float) -> Floats:
+        """The covariance function Σ σ²ₙ·Pₙ(cos ψ) (Schuh et al., Eqs. 7 and 17)."""
+        angles = np.radians(np.abs((np.ravel(distance_deg) + 180.0) % 360 - 180))
+        return self._at_angles(angles).reshape(np.shape(distance_deg))
+
+    def between_directions(self, first: Floats, second: Floats) -> Floats:
+        """The covariance of the values at two sets of unit vectors, each (points, 3)."""
+        matrix = first @ second.T
+        for rows in batches(len(first), _VALUES_IN_CACHE // max(len(second), 1)):
+            matrix[rows] = self._at_angles(np.arccos(np.clip(matrix[rows], -1, 1)))
+        return matrix
+
+    def between_points(self, lat_deg: Floats, lon_deg: Floats) -> Floats:
+        """The covariance matrix of the values at some points."""
+        directions = unit_vectors(lat_deg, lon_deg).reshape(-1, 3)
+        return self.between_directions(directions, directions)

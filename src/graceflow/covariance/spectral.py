@@ -1,5 +1,6 @@
 """Covariances of spherical harmonic coefficients: diagonal, in order blocks, and dense."""
 
+from abc import abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -21,8 +22,16 @@ def diagonal_variance_maps(variances: Floats, grid: Grid) -> Floats:
     return np.stack(by_order, axis=-1) @ waves**2
 
 
+class SpectralCovariance(Covariance):
+    """The covariance of a vector of coefficients."""
+
+    @abstractmethod
+    def diagonal(self) -> Floats:
+        """The variance of every coefficient."""
+
+
 @dataclass(frozen=True, eq=False)
-class DiagonalCovariance(Covariance):
+class DiagonalCovariance(SpectralCovariance):
     """Independent coefficients, as a file's sigmas describe them."""
 
     variances: Floats
@@ -33,6 +42,9 @@ class DiagonalCovariance(Covariance):
 
     def apply(self, vectors: Floats) -> Floats:
         return vectors * self.variances
+
+    def diagonal(self) -> Floats:
+        return self.variances
 
     def draw(self, rng: np.random.Generator, count: int) -> Floats:
         return rng.standard_normal((count, self.size)) * np.sqrt(self.variances)
@@ -46,7 +58,7 @@ class DiagonalCovariance(Covariance):
 
 
 @dataclass(frozen=True, eq=False)
-class OrderBlockCovariance(Covariance):
+class OrderBlockCovariance(SpectralCovariance):
     """Coefficients that correlate within an order only, which is what makes north–south stripes."""
 
     matrix: OrderBlocks
@@ -57,6 +69,9 @@ class OrderBlockCovariance(Covariance):
 
     def apply(self, vectors: Floats) -> Floats:
         return self.matrix.apply(vectors)
+
+    def diagonal(self) -> Floats:
+        return self.matrix.diagonal()
 
     @cached_property
     def _root(self) -> OrderBlocks:
@@ -80,7 +95,7 @@ class OrderBlockCovariance(Covariance):
 
 
 @dataclass(frozen=True, eq=False)
-class DenseCovariance(Covariance):
+class DenseCovariance(SpectralCovariance):
     """A full matrix over the coefficients."""
 
     matrix: Floats
@@ -91,6 +106,9 @@ class DenseCovariance(Covariance):
 
     def apply(self, vectors: Floats) -> Floats:
         return vectors @ self.matrix
+
+    def diagonal(self) -> Floats:
+        return self.matrix.diagonal()
 
     def block(self, rows: Ints, columns: Ints) -> Floats:
         return self.matrix[np.ix_(rows, columns)]
@@ -115,7 +133,9 @@ class DenseCovariance(Covariance):
             for b in range(a + 1):
                 np.einsum("nl,nl->l", half[starts[b] : starts[b + 1]], tables[b], out=pairs[a, b])
             pairs[a, :a] *= 2
-        return np.array([np.einsum("ak,ak->k", row @ waves, waves) for row in pairs.transpose(2, 0, 1).copy()])
+        return np.array(
+            [np.einsum("ak,ak->k", row @ waves, waves) for row in pairs.transpose(2, 0, 1).copy()]
+        )
 
     def filtered(self, operator: OrderBlocks) -> "DenseCovariance":
         """F·Σ·Fᵀ: the covariance after a filter."""

@@ -47,14 +47,14 @@ class OrderBlocks:
             yield order, order_indices(order, self.max_degree), block
 
     def __matmul__(self, other: "OrderBlocks") -> "OrderBlocks":
-        return OrderBlocks({order: block @ other.blocks[order] for order, block in self.blocks.items()})
+        return _blockwise(np.matmul, self, other)
 
     def __add__(self, other: "OrderBlocks") -> "OrderBlocks":
-        return OrderBlocks({order: block + other.blocks[order] for order, block in self.blocks.items()})
+        return _blockwise(np.add, self, other)
 
     def map(self, change: Callable[[Floats], Floats]) -> "OrderBlocks":
         """The matrix with a function applied to every block."""
-        return OrderBlocks({order: change(block) for order, block in self.blocks.items()})
+        return _blockwise(change, self)
 
     def scaled(self, factors: Floats | float) -> "OrderBlocks":
         """D·M·D for the diagonal matrix D of `factors`, as for a covariance in other units."""
@@ -63,8 +63,9 @@ class OrderBlocks:
 
     def truncated(self, max_degree: int) -> "OrderBlocks":
         """The rows and columns up to a lower degree."""
-        sizes = {order: max_degree + 1 - abs(order) for order in signed_orders(max_degree)}
-        return OrderBlocks({order: self.blocks[order][:size, :size] for order, size in sizes.items()})
+        dropped = self.max_degree - max_degree
+        kept = OrderBlocks({order: self.blocks[order] for order in signed_orders(max_degree)})
+        return kept.map(lambda block: block[: len(block) - dropped, : len(block) - dropped])
 
     def apply(self, vectors: Floats) -> Floats:
         """The matrix times every vector along the last axis."""
@@ -87,3 +88,12 @@ class OrderBlocks:
         for _, at, block in self:
             matrix[np.ix_(at, at)] = block
         return matrix
+
+
+def _blockwise(change: Callable[..., Floats], *matrices: OrderBlocks) -> OrderBlocks:
+    """A function of corresponding blocks. Where sine and cosine terms share theirs, it is called once."""
+    blocks: dict[int, Floats] = {}
+    for order in matrices[0].blocks:
+        is_shared = -order in blocks and all(each.blocks[order] is each.blocks[-order] for each in matrices)
+        blocks[order] = blocks[-order] if is_shared else change(*(each.blocks[order] for each in matrices))
+    return OrderBlocks(blocks)
