@@ -1,6 +1,9 @@
 """Fixtures and settings that all tests share."""
 
+import json
 import os
+import subprocess
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -25,3 +28,19 @@ def real_data():
 @pytest.fixture
 def rng():
     return np.random.default_rng(2002)
+
+
+@pytest.fixture(scope="session")
+def run_workflow(tmp_path_factory):
+    """Run targets at the tiny size in a new folder, with these settings. Returns the results folder."""
+
+    def run(*targets, **config):
+        folder = tmp_path_factory.mktemp("run")
+        (folder / "given.json").write_text(json.dumps(config, default=str))
+        options = ["--preset", "test", "--configfile", "given.json", "--cores", "1"]
+        command = [sys.executable, "-m", "graceflow", "run", *targets, *options]
+        done = subprocess.run(command, cwd=folder, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+        return folder / "results"
+
+    return run

@@ -1,0 +1,59 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+PINNED := --constraint envs/constraints.txt
+export PATH := $(abspath $(BIN)):$(PATH)
+
+.PHONY: run test lint test-slurm test-install benchmark config format constraints
+
+# The workflow. For a target or settings: make run ARGS="water --config filter=gauss300"
+run: $(VENV)/.has-workflow
+	$(BIN)/graceflow run $(ARGS)
+
+# Each test process gets one thread, since there are as many processes as cores.
+test: lint
+	OMP_NUM_THREADS=1 OPENBLAS_NUM_THREADS=1 $(BIN)/pytest --numprocesses auto --maxprocesses 8 --dist worksteal --durations 10 $(ARGS)
+
+lint: $(VENV)/.has-test
+	$(BIN)/ruff check
+	$(BIN)/ruff format --check
+	$(BIN)/snakefmt --check Snakefile workflow
+	$(BIN)/snakemake --lint
+	$(BIN)/lint-imports
+	$(BIN)/mypy
+
+# Starts a Slurm of its own on loopback and stops it again. Needs root, slurm-wlm and munge.
+test-slurm: $(VENV)/.has-test
+	.ci/with-slurm $(BIN)/pytest -m slurm tests/workflow $(ARGS)
+
+test-install: $(VENV)/.has-test
+	$(BIN)/pytest -m install tests/workflow $(ARGS)
+
+benchmark: $(VENV)/.has-benchmark
+	$(BIN)/python -m benchmarks $(NAMES)
+
+# config/config.yaml and the tables in docs/configuration.md, from the settings' models.
+config: $(VENV)/.has-workflow
+	$(BIN)/python -m graceflow.config.documents
+
+format: $(VENV)/.has-test
+	$(BIN)/ruff check --fix-only
+	$(BIN)/ruff format
+	$(BIN)/snakefmt Snakefile workflow
+
+# Pins what pyproject.toml has gained. ARGS=--upgrade moves all pins to the newest versions.
+constraints: $(BIN)/uv
+	$(BIN)/uv pip compile pyproject.toml --all-extras --universal --python-version 3.11 --quiet \
+		--no-header --no-emit-index-url --no-annotate --output-file envs/constraints.txt $(ARGS)
+
+$(BIN)/uv:
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("graceflow needs Python 3.11 or later: make PYTHON=python3.11")'
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/python -m pip install --quiet --disable-pip-version-check $(PINNED) uv
+
+# uv is many times quicker; pip takes over where only it knows the site's package index.
+$(VENV)/.has-%: PACKAGE = $(if $(filter workflow,$*),.,.[$*])
+$(VENV)/.has-%: pyproject.toml envs/constraints.txt | $(BIN)/uv
+	$(BIN)/uv pip install --quiet --python $(BIN)/python $(PINNED) --editable '$(PACKAGE)' \
+		|| $(BIN)/python -m pip install --quiet $(PINNED) --editable '$(PACKAGE)'
+	@touch $@

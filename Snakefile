@@ -1,0 +1,24 @@
+"""graceflow: water storage from GRACE and GRACE-FO, with error bars that are tested."""
+
+from pathlib import Path
+
+from snakemake.utils import min_version
+
+min_version("9.27")
+
+ROOT = Path(workflow.basedir)
+
+
+configfile: ROOT / "config" / "config.yaml"
+
+
+# Checks the config, and defines `settings` and the helpers that the rules use.
+include: "workflow/rules/common.smk"
+
+
+for rule_file in rule_files():
+
+    include: rule_file
+
+
+include: "workflow/rules/targets.smk"

@@ -1,0 +1,107 @@
+# Settings of graceflow. Relative paths start at the folder in which it runs. Leave out any key to keep its
+# default.
+
+# Output folder
+results: results
+
+# Every random draw derives from it, whatever the number of cores
+seed: 1
+
+# Seeds of an ensemble of the closed loops: a list, or a range such as `1-100`
+seeds: []
+
+# Folder or glob of monthly solutions; simulated months if empty
+level2: null
+
+# Names or globs of files to leave out
+exclude: []
+
+# Folder or glob of coefficient files that simulations take as the true mass signal; the synthetic Earth if
+# empty
+truth: null
+
+# Instead of `truth`, a folder or glob for any of `hydrology`, `ice`, `ocean` and `background_error`; the
+# others stay synthetic
+truth_components: {}
+
+# GeoJSON, Shapefile or GeoPackage of outlines, or `countries`; if empty, the ice sheets and stand-ins for
+# the 50 largest river basins
+regions: null
+
+# Field of `regions` that holds the names; found by itself if empty
+region_name_field: null
+
+# Degree-1 coefficients: a TN-13 or GravIS file
+degree_one: null
+
+# Replacements for C20 and C30: a TN-14, TN-11, TN-07 or GravIS file
+low_zonals: null
+
+# First month in which C30 is replaced, as YYYY-MM
+c30_from: 2016-08
+
+# Rates of glacial isostatic adjustment, to be removed
+gia: null
+
+# Table of load Love numbers; PREM if empty
+love_numbers: null
+
+# Folder or glob of normal equations in SINEX
+normals: null
+
+# Truncation of the solutions in `water`
+max_degree: 60
+
+# Cell size of `water`'s grids in degrees
+grid_step: 1.0
+
+# First and last year of the mean that is removed; the whole series, with a notice, if it misses them
+baseline: [2004, 2009]
+
+# Filter of `water`: `none`, `gauss<km>`, `swenson<km>`, `ddk1` to `ddk8`, `stochastic`,
+# `stochastic_published`, `mascon` or `adaptive`
+filter: ddk3
+
+# Water storage from monthly solutions.
+water: {}
+
+# The simulated months that stand in where no `level2` is given.
+simulation: {}
+
+# The spatial covariance model (Boergens et al. 2020).
+covariance: {}
+
+# The regional Kalman filter (Wöhnke et al. 2024).
+regional: {}
+
+# Stochastic destriping (Wang et al. 2016).
+destriping: {}
+
+# Mascons constrained in space and time (Sabaka et al. 2010).
+mascons: {}
+
+# Complete models with omission errors (Schuh et al.).
+omission: {}
+
+# All filters on one truth.
+scoreboard: {}
+
+# Where the chunks of gridded results are computed. No result depends on it.
+dask:
+  # `threads`; a dask.distributed address such as `tcp://host:8786`; or `slurm`, to start workers through
+  # dask-jobqueue
+  scheduler: threads
+  # Workers to start with `slurm`, each a job on one core
+  workers: 2
+  # Memory of each of those workers
+  worker_memory_mb: 2000
+  # Time limit of each of those workers
+  worker_minutes: 60
+  # Their partition; Slurm's default if empty
+  queue: null
+  # The account that they are charged to
+  account: null
+  # Address at which they reach the job that started them; its host name if empty
+  host: null
+  # How long to wait while there is no worker
+  wait_seconds: 600.0

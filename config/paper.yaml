@@ -1,0 +1,25 @@
+# The published sizes: snakemake --cores all --configfile config/paper.yaml, or graceflow run --preset paper
+
+# Water storage from monthly solutions.
+water: {}
+
+# The simulated months that stand in where no `level2` is given.
+simulation: {}
+
+# The spatial covariance model (Boergens et al. 2020).
+covariance: {}
+
+# The regional Kalman filter (Wöhnke et al. 2024).
+regional: {}
+
+# Stochastic destriping (Wang et al. 2016).
+destriping: {}
+
+# Mascons constrained in space and time (Sabaka et al. 2010).
+mascons: {}
+
+# Complete models with omission errors (Schuh et al.).
+omission: {}
+
+# All filters on one truth.
+scoreboard: {}

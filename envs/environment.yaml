@@ -1,0 +1,33 @@
+# An environment for conda users, made in the root of a clone:
+#     conda env create --file envs/environment.yaml
+#     conda activate graceflow && pip install --no-deps .
+name: graceflow
+channels:
+  - conda-forge
+  - bioconda
+  - nodefaults
+dependencies:
+  - python >=3.11
+  - pip
+  - dask >=2025.1
+  - dask-jobqueue >=0.9
+  - ducc0 >=0.35
+  - jinja2 >=3.1
+  - matplotlib-base >=3.9
+  - netcdf4 >=1.7
+  - numpy >=2
+  - pandas >=2.2
+  - pillow >=10
+  - pydantic >=2.8
+  - pyogrio >=0.10
+  - pyproj >=3.6
+  - pyshtools >=4.13
+  - python-dateutil >=2.9
+  - pyyaml >=6
+  - scipy >=1.15
+  - shapely >=2.1
+  - snakemake-minimal >=9.27,<10
+  - snakemake-executor-plugin-slurm >=2.8
+  - threadpoolctl >=3.5
+  - xarray >=2025.4
+  - zarr >=3.1

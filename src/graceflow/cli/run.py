@@ -1,0 +1,93 @@
+"""`graceflow run`: Snakemake on the workflow that comes with the package."""
+
+import argparse
+import json
+import os
+import re
+from pathlib import Path
+
+import yaml
+
+from graceflow.base.errors import GraceflowError, InputError
+
+PROJECT_CONFIG = Path("graceflow.yaml")
+_CHOOSES_CORES = re.compile(r"-[a-z]*[cj](\d+|all)?|-e|--(cores|jobs|executor)(=.*)?")
+
+
+def add_run_options(parser: argparse.ArgumentParser) -> None:
+    parser.usage = "graceflow run [TARGET ...] [options] [Snakemake's options]"
+    parser.description = (
+        "TARGET is water, covariance, regional, destriping, mascons, omission, scoreboard or all. The default "
+        f"is all, or water once level2 is set. Settings come from {PROJECT_CONFIG} if it is there, then from "
+        "--preset, --configfile and --config. Other options go to Snakemake, such as -n for a dry run."
+    )
+    many = {"nargs": "+", "action": "extend", "default": []}
+    parser.add_argument("--config", "-C", metavar="KEY=VALUE", help="or SECTION.KEY=VALUE", **many)  # type: ignore[arg-type]
+    parser.add_argument("--configfile", "--configfiles", metavar="FILE", help="YAML settings", **many)  # type: ignore[arg-type]
+    parser.add_argument("--preset", choices=["paper", "test"], help="the published sizes, or tiny ones")
+    parser.add_argument("--profile", action="append", default=[], help="slurm, or a profile of your own")
+
+
+def workflow_folder() -> Path:
+    """The folder of the Snakefile: inside an installed wheel, or the root of a clone."""
+    package = Path(__file__).parents[1]
+    return package / "bundled" if (package / "bundled").is_dir() else package.parents[1]
+
+
+def run(options: argparse.Namespace, others: list[str]) -> None:
+    """Hand over to Snakemake, which ends the process with its own exit status."""
+    arguments = snakemake_arguments(options, others)
+    if not os.access(".", os.W_OK) and not {"-d", "--directory"} & set(others):
+        raise GraceflowError(f"{Path.cwd()} is read-only, and Snakemake keeps its notes where it runs. Run elsewhere.")
+    from snakemake.cli import main
+
+    main(arguments)
+
+
+def snakemake_arguments(options: argparse.Namespace, others: list[str]) -> list[str]:
+    """Snakemake's command line for ours."""
+    from graceflow.pipeline.plan import STUDIES
+
+    root = workflow_folder()
+    # A target that follows --config or --configfile has been taken for one of their values.
+    targets = [word for word in options.config + options.configfile if word in (*STUDIES, "all")]
+    entries = [_config_entry(word) for word in options.config if word not in targets]
+    files = [PROJECT_CONFIG] if PROJECT_CONFIG.is_file() else []
+    files += [root / "config" / f"{options.preset}.yaml"] if options.preset else []
+    files += [Path(word) for word in options.configfile if word not in targets]
+
+    arguments = ["--snakefile", str(root / "Snakefile")]
+    arguments += ["--configfile", *(str(_checked_yaml(file)) for file in files)] if files else []
+    arguments += ["--config", *entries] if entries else []
+    for profile in ["local", *options.profile]:
+        bundled = root / "workflow" / "profiles" / profile
+        arguments.append(f"--profile={bundled if profile in ('local', 'slurm') else profile}")
+    if not options.profile and not any(map(_CHOOSES_CORES.fullmatch, others)):
+        arguments.append("--cores=all")
+    return arguments + targets + others
+
+
+def _config_entry(entry: str) -> str:
+    """KEY=VALUE as Snakemake reads it: sections in braces, and text safe from being taken for YAML."""
+    key, equals, value = entry.partition("=")
+    if not equals or not re.fullmatch(r"[a-zA-Z_][\w-]*\w(\.[\w-]+)?", key):
+        raise GraceflowError(f"`{entry}` is not a setting. After --config write KEY=VALUE, without spaces.")
+    if not re.fullmatch(r"\[.*\]|\{.*\}|\".*\"|'.*'", value):
+        value = json.dumps(value, ensure_ascii=False)
+    section, dot, inner = key.partition(".")
+    return f"{section}={{{inner}: {value}}}" if dot else f"{key}={value}"
+
+
+def _checked_yaml(file: Path) -> Path:
+    """Snakemake's own message for a broken config names neither the file nor the line."""
+    try:
+        content = yaml.safe_load(file.read_bytes())
+    except OSError as error:
+        raise InputError(file, f"this config cannot be read: {error.strerror}") from None
+    except yaml.YAMLError as error:
+        mark = getattr(error, "problem_mark", None)
+        cause = f"this is not valid YAML: {getattr(error, 'problem', error)}"
+        raise InputError(file, cause, mark and mark.line + 1, "Indent with spaces, and quote globs.") from None
+    if not isinstance(content, dict):
+        raise InputError(file, "a config holds lines of the form `key: value`, and this file has none")
+    return file

@@ -1,0 +1,1 @@
+"""One section of settings for each stage or study."""

@@ -1,0 +1,7 @@
+"""The `scoreboard` section."""
+
+from graceflow.config.fields import Section
+
+
+class ScoreboardSettings(Section):
+    """All filters on one truth."""

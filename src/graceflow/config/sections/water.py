@@ -1,0 +1,7 @@
+"""The `water` section."""
+
+from graceflow.config.fields import Section
+
+
+class WaterSettings(Section):
+    """Water storage from monthly solutions."""

@@ -1,0 +1,158 @@
+"""All settings: the flat keys, which fit on a command line, and a section for each study."""
+
+import difflib
+import re
+from typing import Annotated, Any, Literal
+
+from pydantic import BeforeValidator, Field, field_validator
+
+from graceflow.config.fields import InputPath, Section, as_path_text
+from graceflow.config.sections.covariance import CovarianceSettings
+from graceflow.config.sections.dask import DaskSettings
+from graceflow.config.sections.destriping import DestripingSettings
+from graceflow.config.sections.mascons import MasconsSettings
+from graceflow.config.sections.omission import OmissionSettings
+from graceflow.config.sections.regional import RegionalSettings
+from graceflow.config.sections.scoreboard import ScoreboardSettings
+from graceflow.config.sections.simulation import SimulationSettings
+from graceflow.config.sections.water import WaterSettings
+
+MOST_SEEDS = 100_000
+_FILTERS = "`none`, `gauss<km>`, `swenson<km>`, `ddk1` to `ddk8`, `stochastic`, `stochastic_published`, "
+_FILTERS += "`mascon` or `adaptive`"
+_FILTER_PATTERN = r"none|(gauss|swenson)[1-9]\d{0,3}|ddk[1-8]|stochastic(_published)?|mascon|adaptive"
+
+Seed = Annotated[int, Field(ge=0)]
+Component = Literal["hydrology", "ice", "ocean", "background_error"]
+
+
+def checked_filter(name: str) -> str:
+    """A filter's name in lower case. Raises `ValueError` if there is no such filter."""
+    if re.fullmatch(_FILTER_PATTERN, name.lower()):
+        return name.lower()
+    examples = ["gauss300", "swenson300", "ddk3", "stochastic", "mascon", "adaptive"]
+    nearest = difflib.get_close_matches(name.lower(), examples, n=1)
+    raise ValueError(f"Use {_FILTERS}" + (f". Did you mean `{nearest[0]}`?" if nearest else ""))
+
+
+class Settings(Section):
+    """Settings of graceflow. Relative paths start at the folder in which it runs."""
+
+    results: Annotated[str, BeforeValidator(as_path_text)] = Field(
+        "results", min_length=1, description="Output folder"
+    )
+    seed: Seed = Field(1, description="Every random draw derives from it, whatever the number of cores")
+    seeds: tuple[Seed, ...] = Field(
+        (), description="Seeds of an ensemble of the closed loops: a list, or a range such as `1-100`"
+    )
+    level2: InputPath | None = Field(
+        None, description="Folder or glob of monthly solutions; simulated months if empty"
+    )
+    exclude: tuple[str, ...] = Field((), description="Names or globs of files to leave out")
+    truth: InputPath | None = Field(
+        None,
+        description="Folder or glob of coefficient files that simulations take as the true mass signal; "
+        "the synthetic Earth if empty",
+    )
+    truth_components: dict[Component, InputPath] = Field(
+        {},
+        description="Instead of `truth`, a folder or glob for any of `hydrology`, `ice`, `ocean` and "
+        "`background_error`; the others stay synthetic",
+    )
+    regions: Literal["countries"] | InputPath | None = Field(
+        None,
+        union_mode="left_to_right",
+        description="GeoJSON, Shapefile or GeoPackage of outlines, or `countries`; if empty, the ice sheets "
+        "and stand-ins for the 50 largest river basins",
+    )
+    region_name_field: str | None = Field(
+        None, description="Field of `regions` that holds the names; found by itself if empty"
+    )
+    degree_one: InputPath | None = Field(None, description="Degree-1 coefficients: a TN-13 or GravIS file")
+    low_zonals: InputPath | None = Field(
+        None, description="Replacements for C20 and C30: a TN-14, TN-11, TN-07 or GravIS file"
+    )
+    c30_from: str = Field("2016-08", description="First month in which C30 is replaced, as YYYY-MM")
+    gia: InputPath | None = Field(None, description="Rates of glacial isostatic adjustment, to be removed")
+    love_numbers: InputPath | None = Field(None, description="Table of load Love numbers; PREM if empty")
+    normals: InputPath | None = Field(None, description="Folder or glob of normal equations in SINEX")
+    max_degree: int = Field(60, ge=2, le=720, description="Truncation of the solutions in `water`")
+    grid_step: float = Field(1.0, ge=0.05, le=90, description="Cell size of `water`'s grids in degrees")
+    baseline: tuple[int, int] = Field(
+        (2004, 2009),
+        description="First and last year of the mean that is removed; the whole series, with a notice, "
+        "if it misses them",
+    )
+    filter: str = Field("ddk3", description=f"Filter of `water`: {_FILTERS}")
+
+    water: WaterSettings = WaterSettings()
+    simulation: SimulationSettings = SimulationSettings()
+    covariance: CovarianceSettings = CovarianceSettings()
+    regional: RegionalSettings = RegionalSettings()
+    destriping: DestripingSettings = DestripingSettings()
+    mascons: MasconsSettings = MasconsSettings()
+    omission: OmissionSettings = OmissionSettings()
+    scoreboard: ScoreboardSettings = ScoreboardSettings()
+    dask: DaskSettings = DaskSettings()
+
+    _known_filter = field_validator("filter")(checked_filter)
+
+    @field_validator("results")
+    @classmethod
+    def _free_of_wildcards(cls, folder: str) -> str:
+        if re.search("[{}]", folder):
+            raise ValueError("Snakemake takes braces in a path for wildcards. Choose a name without them")
+        return folder
+
+    @field_validator("seeds", mode="before")
+    @classmethod
+    def _seeds_from_text(cls, seeds: Any) -> Any:
+        if not isinstance(seeds, str | int):
+            return seeds
+        if span := re.fullmatch(r"(\d+)-(\d+)", str(seeds)):
+            first, last = map(int, span.groups())
+            if not 0 <= last - first < MOST_SEEDS:
+                raise ValueError(f"A range must ascend, and hold at most {MOST_SEEDS} seeds")
+            return range(first, last + 1)
+        return str(seeds).split(",")
+
+    @field_validator("seeds")
+    @classmethod
+    def _distinct_seeds(cls, seeds: tuple[int, ...]) -> tuple[int, ...]:
+        if len(seeds) == 1 or len(set(seeds)) < len(seeds):
+            raise ValueError("An ensemble needs two seeds or more, each once, such as [1, 2, 3] or 1-100")
+        return seeds
+
+    @field_validator("exclude", mode="before")
+    @classmethod
+    def _one_name_is_a_list(cls, names: Any) -> Any:
+        return (names,) if isinstance(names, str | int) else names
+
+    @field_validator("c30_from", mode="before")
+    @classmethod
+    def _month(cls, month: Any) -> str:
+        if not re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])(-01)?", str(month)):
+            raise ValueError("Give a month as YYYY-MM, such as 2016-08")
+        return str(month)[:7]
+
+    @field_validator("grid_step")
+    @classmethod
+    def _divides_the_globe(cls, step: float) -> float:
+        if abs(180 / step - round(180 / step)) > 1e-6:
+            raise ValueError("The step must divide 180°. Try 0.5, 1 or 2")
+        return step
+
+    @field_validator("baseline", mode="before")
+    @classmethod
+    def _years_from_text(cls, years: Any) -> Any:
+        years = re.split("[-,]", years) if isinstance(years, str) else years
+        if not isinstance(years, list | tuple) or len(years) != 2:
+            raise ValueError("Give the first and the last year, such as [2004, 2009]")
+        return years
+
+    @field_validator("baseline")
+    @classmethod
+    def _years_ascend(cls, years: tuple[int, int]) -> tuple[int, int]:
+        if years[0] > years[1]:
+            raise ValueError("The first year lies after the last")
+        return years

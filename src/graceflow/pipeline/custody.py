@@ -1,0 +1,116 @@
+"""One run's hold on a results folder: it locks it, and keeps earlier results until new ones are whole."""
+
+import fcntl
+import os
+import re
+import shutil
+import socket
+from collections.abc import Iterable
+from contextlib import suppress
+from pathlib import Path
+
+from graceflow.base.errors import GraceflowError
+from graceflow.base.notices import notify
+from graceflow.formats.atomic import written_whole
+from graceflow.formats.versions import refuse_newer_store
+from graceflow.pipeline.faults import explained, take_messages
+from graceflow.pipeline.plan import REPORT_PAGE
+from graceflow.pipeline.records import Records
+
+_BANNER = (
+    b'<p role="alert" id="out-of-date" style="margin:0;padding:1em;background:#a50f15;color:#fff">'
+    b"This report is out of date: a later run has begun and has not finished. "
+    b"The results below may no longer match the settings and input files.</p>"
+)
+
+
+class Custody:
+    """The hooks of a run. Snakemake removes a job's outputs before it starts, so links keep them alive."""
+
+    def __init__(self, results: Path) -> None:
+        self._results = results
+        self._records, self._kept = Records(results), Records(results / ".previous")
+
+    def begin(self, outputs: Iterable[str]) -> None:
+        """Take the folder over before any job starts. `outputs` are the paths that will be written."""
+        names = [self._records.name_of(path) for path in outputs]
+        try:
+            self._results.mkdir(parents=True, exist_ok=True)
+            self._lock()
+            for name in names:
+                refuse_newer_store(self._results / name)
+            self._restore()
+            take_messages(self._results)
+            self._mark_report()
+            for name in names:
+                self._keep(name)
+        except OSError as error:
+            raise GraceflowError(explained(error, self._results) or str(error)) from None
+
+    def succeed(self) -> None:
+        shutil.rmtree(self._kept.results, ignore_errors=True)
+
+    def fail(self) -> list[str]:
+        """Put back the results that were not replaced, and return the jobs' errors."""
+        messages = take_messages(self._results)
+        with suppress(OSError):  # What cannot be put back now is put back by the next run.
+            self._restore()
+        return messages
+
+    def _lock(self) -> None:
+        """The system releases this lock when the process ends, however it ends."""
+        path = self._results / ".lock"
+        descriptor = os.open(path, os.O_RDWR | os.O_CREAT, 0o666)
+        try:
+            fcntl.flock(descriptor, fcntl.LOCK_EX | fcntl.LOCK_NB)
+        except BlockingIOError:
+            raise GraceflowError(
+                f"Another run ({path.read_text()}) is working in {self._results}. "
+                "Wait for it to end, or choose another `results` folder."
+            ) from None
+        except OSError:
+            notify(f"The file system of {self._results} has no locks: start only one run at a time there.")
+        os.ftruncate(descriptor, 0)
+        os.write(descriptor, f"process {os.getpid()} on {socket.gethostname()}".encode())
+
+    def _mark_report(self) -> None:
+        page = self._results / REPORT_PAGE
+        self._records.path_of(REPORT_PAGE).unlink(missing_ok=True)
+        if not page.exists() or _BANNER in (html := page.read_bytes()):
+            return
+        body = re.search(rb"<body[^>]*>", html)
+        at = body.end() if body else 0
+        try:
+            with written_whole(page) as staged:
+                staged.write_bytes(html[:at] + _BANNER + html[at:])
+        except OSError:
+            page.unlink()
+            raise
+
+    def _keep(self, name: str) -> None:
+        """Link a result aside. Its record comes last, and so marks the copy as whole."""
+        if not (self._results / name).exists() or not self._records.path_of(name).exists():
+            return
+        # A file system without hard links cannot keep earlier results, but can still run.
+        with suppress(PermissionError, shutil.Error):
+            _link(self._results / name, self._kept.results / name)
+            _link(self._records.path_of(name), self._kept.path_of(name))
+
+    def _restore(self) -> None:
+        for name in self._kept.names():
+            kept, result, record = self._kept.results / name, self._results / name, self._records.path_of(name)
+            if kept.exists() and not result.exists():
+                for path in (result, record):
+                    path.parent.mkdir(parents=True, exist_ok=True)
+                record.unlink(missing_ok=True)
+                kept.rename(result)
+                self._kept.path_of(name).rename(record)
+        self.succeed()
+
+
+def _link(source: Path, copy: Path) -> None:
+    copy.parent.mkdir(parents=True, exist_ok=True)
+    if source.is_dir():
+        shutil.copytree(source, copy, copy_function=os.link)
+    else:
+        os.link(source, copy)

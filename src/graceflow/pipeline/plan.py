@@ -1,0 +1,126 @@
+"""What the rule files declare: paths, tasks and targets, under the settings of one run."""
+
+import json
+import math
+from collections.abc import Callable, Iterable
+from pathlib import Path
+from typing import Any
+
+from graceflow.config.loading import flattened, patterns_in
+from graceflow.config.settings import Settings
+from graceflow.pipeline.inputs import files_behind, signature
+from graceflow.pipeline.records import Records
+from graceflow.pipeline.sources import source_digest
+from graceflow.pipeline.tasks import Task, for_member, member_folder
+
+STUDIES = {
+    "water": "Water storage with error bars, as grids and regional series.",
+    "covariance": "The spatial covariance model (Boergens et al. 2020).",
+    "regional": "The regional Kalman filter (Wöhnke et al. 2024).",
+    "destriping": "Stochastic destriping (Wang et al. 2016).",
+    "mascons": "Mascons constrained in space and time (Sabaka et al. 2010).",
+    "omission": "Complete models with omission errors (Schuh et al.).",
+    "scoreboard": "All filters on one truth.",
+}
+REPORT_PAGE = "report/index.html"
+
+Cost = float | Callable[[Any], float]
+
+
+class Plan:
+    """Collects the tasks and targets while Snakemake reads the rules."""
+
+    def __init__(self, settings: Settings, scripts: Path) -> None:
+        self.settings, self.scripts = settings, scripts
+        self.folder = Path(settings.results)
+        self.default_target = "water" if settings.level2 else "all"
+        self.tasks: dict[str, Task] = {}
+        self.targets: dict[str, list[str]] = {study: [] for study in STUDIES}
+        self._pooled_tables: dict[str, str] = {}
+        self._values = flattened(settings)
+        self._signatures = {
+            key: signature(files_behind(value, self.folder))
+            for key, value in self._values.items()
+            if any(patterns_in(value))
+        }
+
+    def results(self, name: str, member: bool = True) -> str:
+        """The path of a result. Its wildcard `member` is empty, or an ensemble member's folder."""
+        return str(self.folder / (f"{{member}}{name}" if member else name))
+
+    def log_file(self, name: str, member: bool = True) -> str:
+        return self.results(f"logs/{name}.log", member)
+
+    def benchmark_file(self, name: str, member: bool = True) -> str:
+        return self.results(f"benchmarks/{name}.tsv", member)
+
+    def task(self, script: str, *keys: str) -> Callable[[Any], Task]:
+        """The `params` of a rule whose script reads these settings or whole sections."""
+        task = self._declare(script, keys)
+        return lambda wildcards: for_member(task, wildcards.get("member", ""))
+
+    def report_task(self, script: str) -> Callable[[Any], dict[str, Any]]:
+        """The `params` of the report, which depends on every setting and on every other task."""
+        task = self._declare(script, Settings.model_fields)
+        return lambda wildcards: {**task, "tasks": self.tasks, "targets": self.targets}
+
+    def target(self, study: str, *files: str | Iterable[str], ensemble: str | None = None) -> None:
+        """Declare a target's files, and the table that is pooled over `seeds` if it is a closed loop."""
+        paths = [path for item in files for path in ([item] if isinstance(item, str) else item)]
+        self.targets[study] += [self._name_of(path) for path in paths]
+        if ensemble and self.settings.seeds:
+            self._pooled_tables[study] = self._name_of(ensemble)
+
+    def member_tables(self, study: str) -> list[str]:
+        """The table of every seed. The member whose seed is `seed` is the main result."""
+        folders = ["" if seed == self.settings.seed else member_folder(seed) for seed in self.settings.seeds]
+        return [str(self.folder / f"{folder}{self._pooled_tables[study]}") for folder in folders]
+
+    def files_of(self, *targets: str) -> list[str]:
+        """The paths that these targets ask for, apart from the report."""
+        studies = [study for study in STUDIES if study in targets or "all" in targets]
+        names = [name for study in studies for name in self.targets[study]]
+        names += [f"{study}/ensemble.csv" for study in studies if study in self._pooled_tables]
+        return [str(self.folder / name) for name in dict.fromkeys(names)]
+
+    def outdated(self, wanted: list[str]) -> list[str]:
+        """The paths, among those wanted and those on record, that today's tasks would not give."""
+        records = Records(self.folder)
+        names = {*records.names(), *map(records.name_of, wanted), REPORT_PAGE}
+        names |= {earlier for record in filter(None, map(records.get, names)) for earlier in record.inputs}
+        return [str(self.folder / name) for name in names if records.objections(name, self.tasks)]
+
+    def _name_of(self, pattern: str) -> str:
+        return Records(self.folder).name_of(pattern.replace("{member}", ""))
+
+    def _declare(self, script: str, keys: Iterable[str]) -> Task:
+        if unknown := set(keys) - {*self._values, *Settings.model_fields}:
+            raise KeyError(f"The task {script} lists unknown settings: {sorted(unknown)}")
+        used = [key for key in self._values if key in keys or key.partition(".")[0] in keys]
+        task = Task(
+            script=script,
+            code=source_digest(self.scripts / f"{script}.py"),
+            settings=json.loads(json.dumps({key: self._values[key] for key in used}, default=str)),
+            files={key: self._signatures[key] for key in used if key in self._signatures},
+        )
+        if self.tasks.setdefault(script, task) != task:
+            raise ValueError(f"Rules that share the script {script} must list the same settings.")
+        return task
+
+
+def costs(memory_mb: Cost, seconds: Cost) -> dict[str, Callable[..., int]]:
+    """A rule's `resources` from its measured peak memory and CPU time, or functions of its wildcards.
+
+    The request leaves a margin for slower nodes and file systems, and doubles with each retry.
+    """
+
+    def measured(cost: Cost, wildcards: Any) -> float:
+        return cost(wildcards) if callable(cost) else cost
+
+    def mem_mb(wildcards: Any, attempt: int) -> int:
+        return math.ceil(200 + 1.3 * measured(memory_mb, wildcards)) * 2 ** (attempt - 1)
+
+    def runtime(wildcards: Any, attempt: int) -> int:
+        return math.ceil(2 + 3 * measured(seconds, wildcards) / 60) * 2 ** (attempt - 1)
+
+    return {"mem_mb": mem_mb, "runtime": runtime}
