@@ -1,4 +1,4 @@
-"""The checked settings, the helpers of all rules, and the hooks of a run."""
+# The checked settings, the helpers of all rules, and the hooks of a run.
 
 import sys
 from contextlib import contextmanager

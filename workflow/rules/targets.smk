@@ -1,4 +1,4 @@
-"""The targets, each of which ends with the report, and the pooling of ensembles."""
+# The targets, each of which ends with the report, and the pooling of ensembles.
 
 for name, purpose in {"all": "Every study.", **STUDIES}.items():
 

@@ -34,7 +34,8 @@ def main(arguments: Sequence[str] | None = None) -> int:
 
 def _parser() -> argparse.ArgumentParser:
     parser = argparse.ArgumentParser(
-        prog="graceflow", description="Water storage from GRACE and GRACE-FO, with error bars that are tested."
+        prog="graceflow",
+        description="Water storage from GRACE and GRACE-FO, with error bars that are tested.",
     )
     parser.add_argument("--version", action="version", version=f"graceflow {__version__}")
     commands = parser.add_subparsers(dest="command", required=True)

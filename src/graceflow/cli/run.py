@@ -17,9 +17,9 @@ _CHOOSES_CORES = re.compile(r"-[a-z]*[cj](\d+|all)?|-e|--(cores|jobs|executor)(=
 def add_run_options(parser: argparse.ArgumentParser) -> None:
     parser.usage = "graceflow run [TARGET ...] [options] [Snakemake's options]"
     parser.description = (
-        "TARGET is water, covariance, regional, destriping, mascons, omission, scoreboard or all. The default "
-        f"is all, or water once level2 is set. Settings come from {PROJECT_CONFIG} if it is there, then from "
-        "--preset, --configfile and --config. Other options go to Snakemake, such as -n for a dry run."
+        "TARGET is water, covariance, regional, destriping, mascons, omission, scoreboard or all. "
+        f"The default is all, or water once level2 is set. Settings come from {PROJECT_CONFIG} if it is "
+        "there, then from --preset, --configfile and --config. Other options go to Snakemake, such as -n."
     )
     many = {"nargs": "+", "action": "extend", "default": []}
     parser.add_argument("--config", "-C", metavar="KEY=VALUE", help="or SECTION.KEY=VALUE", **many)  # type: ignore[arg-type]
@@ -38,7 +38,9 @@ def run(options: argparse.Namespace, others: list[str]) -> None:
     """Hand over to Snakemake, which ends the process with its own exit status."""
     arguments = snakemake_arguments(options, others)
     if not os.access(".", os.W_OK) and not {"-d", "--directory"} & set(others):
-        raise GraceflowError(f"{Path.cwd()} is read-only, and Snakemake keeps its notes where it runs. Run elsewhere.")
+        raise GraceflowError(
+            f"{Path.cwd()} is read-only, and Snakemake keeps its notes where it runs. Run elsewhere."
+        )
     from snakemake.cli import main
 
     main(arguments)
@@ -87,7 +89,9 @@ def _checked_yaml(file: Path) -> Path:
     except yaml.YAMLError as error:
         mark = getattr(error, "problem_mark", None)
         cause = f"this is not valid YAML: {getattr(error, 'problem', error)}"
-        raise InputError(file, cause, mark and mark.line + 1, "Indent with spaces, and quote globs.") from None
+        raise InputError(
+            file, cause, mark and mark.line + 1, "Indent with spaces, and quote globs."
+        ) from None
     if not isinstance(content, dict):
         raise InputError(file, "a config holds lines of the form `key: value`, and this file has none")
     return file

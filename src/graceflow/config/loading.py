@@ -35,7 +35,7 @@ def require_inputs(settings: Settings) -> None:
 
 def flattened(settings: Section) -> dict[str, Any]:
     """All values under dotted keys, such as `dask.scheduler`."""
-    values = {}
+    values: dict[str, Any] = {}
     for key, value in settings:
         if isinstance(value, Section):
             values |= {f"{key}.{inner}": item for inner, item in flattened(value).items()}

@@ -2,6 +2,7 @@
 
 from typing import Any
 
+import numpy as np
 import xarray as xr
 
 from graceflow.formats.atomic import PathName, written_whole
@@ -11,8 +12,8 @@ def write_netcdf(path: PathName, dataset: xr.Dataset) -> None:
     """Write a dataset with its attributes. `start` and `end` also become the CF bounds of `time`."""
     dataset = dataset.drop_encoding().assign_attrs(Conventions="CF-1.10")
     if {"time", "start", "end"} <= set(dataset.coords):
-        bounds = xr.concat([dataset["start"].variable.to_base_variable(), dataset["end"].variable], "bounds")
-        dataset["time_bounds"] = (("time", "bounds"), bounds.transpose("time", "bounds").values)
+        bounds = np.stack([dataset["start"].values, dataset["end"].values], axis=1)
+        dataset["time_bounds"] = (("time", "bounds"), bounds)
         dataset["time"] = dataset["time"].assign_attrs(bounds="time_bounds")
     encoding = {name: _encoding(dataset[name], name in dataset.coords) for name in dataset.variables}
     with written_whole(path) as staged:

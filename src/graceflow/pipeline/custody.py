@@ -98,7 +98,11 @@ class Custody:
 
     def _restore(self) -> None:
         for name in self._kept.names():
-            kept, result, record = self._kept.results / name, self._results / name, self._records.path_of(name)
+            kept, result, record = (
+                self._kept.results / name,
+                self._results / name,
+                self._records.path_of(name),
+            )
             if kept.exists() and not result.exists():
                 for path in (result, record):
                     path.parent.mkdir(parents=True, exist_ok=True)

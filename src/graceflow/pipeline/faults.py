@@ -21,7 +21,9 @@ def explained(error: BaseException, results: Path) -> str | None:
     if code in (errno.ENOSPC, errno.EDQUOT) or "NetCDF: HDF error" in str(error):
         return _no_space(results)
     if isinstance(error, MemoryError):
-        return "The job ran out of memory. Use fewer cores or a smaller size; on Slurm it is retried with more."
+        return (
+            "The job ran out of memory. Use fewer cores or a smaller size; on Slurm it is retried with more."
+        )
     cause = error.__cause__ or error.__context__
     return explained(cause, results) if cause else None
 

@@ -1,4 +1,4 @@
-"""Three quick rules in place of the studies, to test the machinery around them."""
+# Three quick rules in place of the studies, to test the machinery around them.
 
 
 rule read_scale:

@@ -30,5 +30,7 @@ with running(snakemake) as job:
     seed, grid = job.settings.seed, Grid(job.settings.grid_step)
     compute = partial(maps, seed, int(job.input.scale.read_text()), grid, Path.cwd())
     variables = {"ewh": {"units": "cm"}}
-    job.write_store(job.output.grids, chunked_maps(compute, Spans.monthly("2005-01", EPOCHS), grid, variables))
+    job.write_store(
+        job.output.grids, chunked_maps(compute, Spans.monthly("2005-01", EPOCHS), grid, variables)
+    )
     write_comparison(job.output.comparison, [Comparison("seed squared", 4.0, seed**2, "cm")])
