@@ -1,3 +1,5 @@
+from unittest import mock
+
 import numpy as np
 import pyshtools
 import pytest
@@ -38,6 +40,15 @@ def test_analysis_undoes_synthesis(max_degree, seed):
     coefficients = np.random.default_rng(seed).normal(size=(2, 3, coefficient_count(max_degree)))
     maps = synthesise(coefficients, Grid.resolving(max_degree))
     assert_allclose(analyse(maps, max_degree), coefficients, atol=1e-11)
+
+
+@given(st.integers(0, 25), st.sampled_from([4, 12, 20, 90]), st.integers(0, 5))
+def test_synthesis_equals_the_sum_at_every_cell(max_degree, step, count):
+    coefficients = np.random.default_rng(count).normal(size=(count, coefficient_count(max_degree)))
+    grid = Grid(step)
+    expected = coefficients @ harmonics_at(max_degree, *(axis.ravel() for axis in grid.points)).T
+    with mock.patch("graceflow.sphere.transforms._SPECTRUM_VALUES", 4500):
+        assert_allclose(synthesise(coefficients, grid).reshape(count, grid.size), expected, atol=1e-11)
 
 
 @given(st.floats(-90, 90), st.floats(-360, 360))

@@ -121,7 +121,7 @@ class CompleteModel:
     def from_normals(
         cls, normals: OrderBlocks | Floats, domains: Domains, background: Background
     ) -> "CompleteModel":
-        """From the normal matrix of Stokes coefficients. Degrees above the domains' are solved and dropped."""
+        """From the normal matrix of Stokes coefficients. Omitted degrees in it are solved, then cut."""
         diagonal = normals.diagonal()
         _check_coverage(diagonal, domains, "normal equations")
         prior = prior_weights(domains, background, max_degree_of(diagonal))

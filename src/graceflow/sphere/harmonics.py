@@ -85,15 +85,19 @@ def legendre_by_order(max_degree: int, lat_deg: Floats) -> Iterator[Floats]:
     at_once = max(1, 4_000_000 // ((max_degree + 1) * max(lat.size, 1)))
     for first in range(0, max_degree + 1, at_once):
         m = np.arange(first, min(first + at_once, max_degree + 1))[:, None]
-        table = np.zeros((m.size, max_degree + 2 - first, lat.size))
-        table[:, 1] = sectorals[m[:, 0]]
-        for step in range(1, max_degree + 1 - first):
-            n = m + step
-            a = np.sqrt((4 * n**2 - 1) / (n**2 - m**2))
-            b = np.sqrt(((n - 1) ** 2 - m**2) / np.abs(4 * (n - 1) ** 2 - 1))
-            table[:, step + 1] = a * (sin * table[:, step] - b * table[:, step - 1])
-        for row, order in enumerate(m[:, 0]):
-            yield table[row, 1 : max_degree + 2 - order]
+        n = m + np.arange(1, max_degree + 1 - first)[:, None, None]
+        a = np.sqrt((4 * n**2 - 1) / (n**2 - m**2))
+        b = np.sqrt(((n - 1) ** 2 - m**2) / np.abs(4 * (n - 1) ** 2 - 1))
+        table = np.empty((len(n) + 2, m.size, lat.size))
+        table[0], table[1] = 0, sectorals[m[:, 0]]
+        for step in range(len(n)):
+            unfinished = slice(len(n) - step)
+            before, last, new = table[step : step + 3, unfinished]
+            np.multiply(sin, last, out=new)
+            new -= b[step, unfinished] * before
+            new *= a[step, unfinished]
+        for column, order in enumerate(m[:, 0]):
+            yield table[1 : max_degree + 2 - order, column].copy()
 
 
 def harmonics_at(max_degree: int, lat_deg: Floats, lon_deg: Floats) -> Floats:

@@ -16,37 +16,59 @@ from graceflow.sphere.harmonics import (
 )
 
 _WORK_ARRAY_VALUES = 4_000_000
+_SPECTRUM_VALUES = 650_000
 
 
 @lru_cache(maxsize=6)
 def grid_tables(grid: Grid, max_degree: int, dtype: Any = np.float64) -> tuple[list[Floats], Floats]:
     """Legendre functions (degrees, rows) of each order, and cos or sin (signed orders, columns)."""
-    legendre = [table.astype(dtype) for table in legendre_by_order(max_degree, grid.lat)]
+    legendre = [table.astype(dtype, copy=False) for table in legendre_by_order(max_degree, grid.lat)]
     for table in legendre:
         # Subnormal numbers slow a matrix product down a hundredfold.
         table[np.abs(table) < 1e-18] = 0
-    orders = np.array(signed_orders(max_degree))[:, None]
-    angles = np.abs(orders) * np.radians(grid.lon)
-    return legendre, np.where(orders < 0, np.sin(angles), np.cos(angles)).astype(dtype)
+    angles = np.arange(max_degree + 1)[:, None] * np.radians(grid.lon)
+    return legendre, np.vstack([np.sin(angles[:0:-1]), np.cos(angles)], dtype=dtype)
 
 
 def _precision(values: Floats) -> Any:
     return np.float32 if values.dtype == np.float32 else np.float64
 
 
+def _complex_by_order(fields: Floats, first_lon_deg: float) -> list[Floats]:
+    """For each order, (degrees, fields): c + i·s, halved above order 0, and turned to the first column."""
+    max_degree, columns = max_degree_of(fields), fields.T.copy()
+    orders, degrees = np.triu_indices(max_degree + 1)
+    values = np.empty((len(orders), len(fields)), np.result_type(fields, np.complex64))
+    values.real = columns.take(degrees * (degrees + 1) + orders, axis=0)
+    values.imag = columns.take(degrees * (degrees + 1) - orders, axis=0)
+    values.imag[: max_degree + 1] = 0
+    turns = np.exp(-1j * np.arange(max_degree + 1) * np.radians(first_lon_deg)) / 2
+    turns[0] = 1
+    values *= turns.astype(values.dtype)[orders, None]
+    return np.split(values, np.cumsum(np.arange(max_degree + 1, 1, -1)))
+
+
 def synthesise(coefficients: Floats, grid: Grid) -> Floats:
     """Values at the cell centres: (…, coefficients) to (…, lat, lon). Single precision is kept."""
+    from ducc0.fft import c2r
+
     max_degree, dtype = max_degree_of(coefficients), _precision(coefficients)
-    legendre, waves = grid_tables(grid, max_degree, dtype)
+    legendre = grid_tables(grid, max_degree, dtype)[0]
     fields = coefficients.reshape(-1, coefficients.shape[-1]).astype(dtype, copy=False)
     rows, columns = grid.shape
+    # Orders that the columns do not resolve need a transform on more columns, of which some are kept.
+    finer = max_degree // rows + 1
+    at_once = max(min(_SPECTRUM_VALUES // (finer * rows**2), len(fields)), 1)
+    work = np.zeros((finer * rows + 1, rows, at_once), np.result_type(dtype, np.complex64))
     maps = np.empty((len(fields), rows, columns), dtype)
-    for batch in batches(len(fields), _WORK_ARRAY_VALUES // (len(waves) * rows)):
-        some = fields[batch]
-        by_order = np.empty((len(waves), len(some), rows), dtype)
-        for order, target in zip(signed_orders(max_degree), by_order, strict=True):
-            np.matmul(some[:, order_indices(order, max_degree)], legendre[abs(order)], out=target)
-        np.matmul(by_order.reshape(len(waves), -1).T, waves, out=maps[batch].reshape(-1, columns))
+    for batch in batches(len(fields), at_once):
+        spectra, by_order = work[..., : len(fields[batch])], _complex_by_order(fields[batch], grid.lon[0])
+        for table, values, target in zip(legendre, by_order, spectra, strict=False):
+            np.matmul(table.T, values.view(dtype), out=target.view(dtype))
+        if finer == 1:
+            c2r(spectra, axes=(0,), lastsize=columns, forward=True, out=maps[batch].T)
+        else:
+            maps[batch] = c2r(spectra, axes=(0,), lastsize=finer * columns, forward=True)[::finer].T
     return maps.reshape(*coefficients.shape[:-1], rows, columns)
 
 
