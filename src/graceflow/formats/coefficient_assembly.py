@@ -89,10 +89,11 @@ def check_unique(path: FilePath, table: Table) -> None:
     position = _triangle(table["degree"], table["order"])
     if np.bincount(position).max(initial=0) > 1:
         again = np.setdiff1d(np.arange(len(table)), np.unique(position, return_index=True)[1])[0]
+        degree, order = table["degree"][again], table["order"][again]
         first = table["line"][np.argmax(position == position[again])]
         raise InputError(
             path,
-            f"degree {table['degree'][again]}, order {table['order'][again]} was already given in line {first}",
+            f"degree {degree}, order {order} was already given in line {first}",
             int(table["line"][again]),
             "A file must hold one field.",
         )

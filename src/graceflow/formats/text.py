@@ -176,16 +176,18 @@ def _decoded(raw: bytes) -> str:
 
 def _whole_lines(path: FilePath, chunks: Iterator[bytes], max_line_bytes: int) -> Iterator[bytes]:
     """The same bytes, cut only at the ends of lines."""
-    held = b""
-    for chunk in chunks:
+    unfinished: list[bytes] = []
+    current = next(chunks, b"")
+    for following in chunks:
         # A carriage return at the very end may be the first half of a line ending.
-        cut = max(held.rfind(b"\n"), held.rfind(b"\r", 0, -1)) + 1
-        if cut:
-            yield held[:cut]
-        if len(held) - cut > max_line_bytes:
+        if cut := max(current.rfind(b"\n"), current.rfind(b"\r", 0, -1)) + 1:
+            yield b"".join([*unfinished, current[:cut]])
+            unfinished.clear()
+        unfinished.append(current[cut:])
+        if sum(map(len, unfinished)) > max_line_bytes:
             raise WrongFormatError(path, f"a line is longer than the limit of {max_line_bytes:,} bytes")
-        held = held[cut:] + chunk
-    yield held
+        current = following
+    yield b"".join([*unfinished, current])
 
 
 def text_blocks(
@@ -240,7 +242,7 @@ def read_text(path: FilePath, max_bytes: int = MAX_TEXT_BYTES) -> str:
 
 def read_start(path: FilePath) -> str:
     """The first block of a file of any size, by which text formats are told apart."""
-    with closing(text_blocks(path, 2**63)) as blocks:  # type: ignore[type-var]
+    with closing(text_blocks(path, 2**63, MAX_TEXT_BYTES)) as blocks:  # type: ignore[type-var]
         return next(blocks)[1]
 
 

@@ -1,0 +1,130 @@
+"""What a file is read as, for `graceflow inspect`."""
+
+import re
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from graceflow.formats.coefficient_headers import first_record, is_geocentre_note
+from graceflow.formats.coefficient_netcdf import is_netcdf
+from graceflow.formats.coefficients import read_fields
+from graceflow.formats.features import is_gis_file, read_layer
+from graceflow.formats.gia import has_rates, read_gia_rates
+from graceflow.formats.love import has_love_numbers, read_love_numbers
+from graceflow.formats.outlines import outline_files, regions_of
+from graceflow.formats.solution_checks import origin_of
+from graceflow.formats.technical_notes import is_low_degree_series, read_low_degrees
+from graceflow.formats.text import FilePath, read_start
+from graceflow.sphere.harmonics import degrees_and_orders, index_of, max_degree_of
+
+Description = dict[str, Any]
+
+
+def describe(path: FilePath, name_field: str | None = None) -> Description:
+    """Plain values, ready for JSON. `kind` says what the file holds, and the other keys depend on it.
+
+    The whole file is read, so a fault in it is found here as it would be in a run.
+    """
+    path = next(iter(outline_files(path)), Path(path))
+    return {"file": str(path), **_by_content(path, name_field)}
+
+
+def _by_content(path: Path, name_field: str | None) -> Description:
+    if is_netcdf(path):
+        return _coefficients(path)
+    if is_gis_file(path):
+        return _outlines(path, name_field)
+    start = read_start(path)
+    if re.match(r"\s*(\[\s*)?\{", start):
+        return _outlines(path, name_field)
+    record = first_record(start)
+    if record and record[1] != "grdota" and not is_geocentre_note(start):
+        return _coefficients(path)
+    for looks_like, description in (
+        (is_low_degree_series, _low_degrees),
+        (has_love_numbers, _love_numbers),
+        (has_rates, _rates),
+    ):
+        if looks_like(start):
+            return description(path)
+    return _coefficients(path)
+
+
+def _coefficients(path: Path) -> Description:
+    fields = read_fields(path, 2)
+    field = fields[0]
+    spans = [each.span for each in fields if each.span]
+    centre, release = origin_of(field)
+
+    def value(degree: int, order: int) -> float | None:
+        return float(field.coefficients[index_of(degree, order)]) if degree <= field.max_degree else None
+
+    return {
+        "kind": "coefficients",
+        "format": field.format,
+        "name": field.name or None,
+        "product": field.product or None,
+        "centre": centre or None,
+        "release": release or None,
+        "start": min(start for start, _ in spans).isoformat() if spans else None,
+        "end": max(end for _, end in spans).isoformat() if spans else None,
+        "epochs": len(fields),
+        "max_degree": field.max_degree,
+        "gm": field.gm,
+        "radius": field.radius,
+        "tide_system": field.tide_system,
+        "tide_system_by_c20": field.actual_tide_system if field.is_whole_field else None,
+        "time_variable": field.time_variable,
+        "c20": value(2, 0),
+        "c22": value(2, 2),
+        "s22": value(2, -2),
+    }
+
+
+def _outlines(path: Path, name_field: str | None) -> Description:
+    layer = read_layer(path)
+    regions = regions_of(path, layer, name_field)
+    return {
+        "kind": "outlines",
+        "format": layer.format,
+        "crs": layer.crs or "longitude and latitude",
+        "regions": [{"name": region.name, "area_km2": region.area_km2} for region in regions],
+    }
+
+
+def _low_degrees(path: Path) -> Description:
+    series = read_low_degrees(path)
+    degrees, orders = (each[series.indices] for each in degrees_and_orders(3))
+    names = [f"{'S' if m < 0 else 'C'}{n}{abs(m)}" for n, m in zip(degrees, orders, strict=True)]
+    return {
+        "kind": "low degrees",
+        "format": series.name.split(" (")[0],
+        "start": str(series.spans.start.min()),
+        "end": str(series.spans.end.max()),
+        "epochs": len(series.spans),
+        "coefficients": names,
+        "epochs_with_value": dict(zip(names, np.isfinite(series.values).sum(axis=0).tolist(), strict=True)),
+    }
+
+
+def _love_numbers(path: Path) -> Description:
+    love = read_love_numbers(path)
+    return {
+        "kind": "load Love numbers",
+        "max_degree": len(love.potential) - 1,
+        "k1_centre_of_figure": float(love.potential[1]),
+        "h2": float(love.vertical[2]),
+        "k2": float(love.potential[2]),
+        "l2": float(love.horizontal[2]),
+    }
+
+
+def _rates(path: Path) -> Description:
+    rates = read_gia_rates(path)
+    has_c20 = max_degree_of(rates) >= 2
+    return {
+        "kind": "GIA rates",
+        "max_degree": max_degree_of(rates),
+        "c20_per_year": float(rates[index_of(2, 0)]) if has_c20 else None,
+    }
