@@ -46,7 +46,7 @@ def test_both_forms_have_independent_coefficients_of_the_right_variance(form, rn
 
 def test_random_phases_leave_the_amplitudes_fixed(rng):
     fields = power_law(0, 5, 1).draw_phases(rng, 10)
-    assert_allclose(fields[:, index_of(5, 3)] ** 2 + fields[:, index_of(5, -3)] ** 2, 2 / 5 / 11)
+    assert_allclose(fields[:, index_of(5, 3)] ** 2 + fields[:, index_of(5, -3)] ** 2, 2 / 5 / 11, rtol=1e-6)
 
 
 REGIONS = [

@@ -49,9 +49,21 @@ class Domains:
         cls, max_degree: int, transition_from: int | None = None, omitted_to: int | None = None
     ) -> "Domains":
         """The domains of a model that ends at `max_degree`."""
-        if transition_from is None:
-            return cls((2, max_degree), None, (max_degree + 1, omitted_to))
-        return cls((2, transition_from - 1), (transition_from, max_degree), (max_degree + 1, omitted_to))
+        transition = None if transition_from is None else (transition_from, max_degree)
+        return cls.from_parts(max_degree, transition, None, omitted_to)
+
+    @classmethod
+    def from_parts(
+        cls,
+        max_degree: int,
+        transition: tuple[int, int] | None,
+        omitted_from: int | None,
+        omitted_to: int | None,
+    ) -> "Domains":
+        """The domains as far as a user states them, and for the rest those of a model to `max_degree`."""
+        first_omitted = omitted_from or (transition[1] if transition else max_degree) + 1
+        commission = (2, (transition[0] if transition else first_omitted) - 1)
+        return cls(commission, transition, (first_omitted, omitted_to))
 
     @property
     def max_degree(self) -> int:

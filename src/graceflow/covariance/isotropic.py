@@ -56,14 +56,12 @@ class IsotropicCovariance(Covariance):
 
         c = A·cos Φ and s = −A·sin Φ, with A² = 2σ² / (2n + 1). They have the covariance of `draw`.
         """
-        orders = degrees_and_orders(self.max_degree)[1]
-        cosines = np.flatnonzero(orders >= 0)
-        phases = rng.uniform(-np.pi, np.pi, (count, len(cosines)))
-        fields = np.empty((count, self.size))
-        # Order 0 has no sine term: its place is written twice, and the cosine stays.
-        fields[:, cosines - 2 * orders[cosines]] = -np.sin(phases)
-        fields[:, cosines] = np.cos(phases)
-        return fields * np.sqrt(2 * self.coefficient_variances(self.max_degree))
+        degrees, orders = degrees_and_orders(self.max_degree)
+        # Single precision is ample for a random angle, and its sines are much faster.
+        phases = 2 * np.pi * rng.random((count, np.count_nonzero(orders >= 0)), np.float32)
+        place = degrees * (degrees + 1) // 2 + np.abs(orders) + (orders < 0) * phases.shape[1]
+        waves = np.hstack([np.cos(phases), -np.sin(phases)]).take(place, axis=1)
+        return waves * np.sqrt(2 * self.coefficient_variances(self.max_degree))
 
     @cached_property
     def _cubics(self) -> Floats:

@@ -6,8 +6,9 @@ and order m stands at n(n + 1) + m, where a negative m is the sine term. A vecto
 """
 
 from collections.abc import Iterator
-from functools import cache
+from functools import cache, lru_cache
 from math import isqrt
+from typing import NamedTuple
 
 import numpy as np
 
@@ -51,6 +52,26 @@ def order_indices(order: int, max_degree: int) -> Ints:
 def signed_orders(max_degree: int) -> range:
     """All orders, sine terms first."""
     return range(-max_degree, max_degree + 1)
+
+
+class OrderLayout(NamedTuple):
+    """Coefficients sorted by signed order and then degree, so that each order is one of `slices`.
+
+    `take(sort)` brings a vector into this layout, and `take(unsort)` back.
+    """
+
+    sort: Ints
+    unsort: Ints
+    slices: dict[int, slice]
+
+
+@lru_cache(maxsize=8)
+def order_layout(max_degree: int) -> OrderLayout:
+    """The layout by order of a vector to this degree."""
+    orders = degrees_and_orders(max_degree)[1]
+    sort, ends = np.argsort(orders, kind="stable"), np.cumsum(np.bincount(orders + max_degree)).tolist()
+    slices = dict(zip(signed_orders(max_degree), map(slice, [0, *ends], ends), strict=True))
+    return OrderLayout(sort, np.argsort(sort), slices)
 
 
 def to_degree(coefficients: Floats, max_degree: int) -> Floats:

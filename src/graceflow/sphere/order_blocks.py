@@ -5,8 +5,16 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from graceflow.base.arrays import Floats, Ints
-from graceflow.sphere.harmonics import coefficient_count, max_degree_of, order_indices, signed_orders
+from graceflow.base.arrays import Floats, Ints, batches
+from graceflow.sphere.harmonics import (
+    coefficient_count,
+    max_degree_of,
+    order_indices,
+    order_layout,
+    signed_orders,
+)
+
+_VALUES_AT_ONCE = 500_000
 
 
 @dataclass(frozen=True, eq=False)
@@ -71,10 +79,14 @@ class OrderBlocks:
         """The matrix times every vector along the last axis."""
         if vectors.shape[-1] != self.size:
             raise ValueError(f"expected {self.size} coefficients, got {vectors.shape[-1]}")
-        result = np.empty(vectors.shape, np.result_type(vectors, np.float32))
-        for _, at, block in self:
-            result[..., at] = vectors[..., at] @ block.T
-        return result
+        layout, rows = order_layout(self.max_degree), vectors.reshape(-1, self.size)
+        result = np.empty(rows.shape, np.result_type(vectors, np.float32))
+        for batch in batches(len(rows), max(_VALUES_AT_ONCE // self.size, 32)):
+            by_order = rows[batch].take(layout.sort, axis=1).astype(result.dtype, copy=False)
+            for order, at in layout.slices.items():
+                by_order[:, at] = by_order[:, at] @ self.blocks[order].T
+            by_order.take(layout.unsort, axis=1, out=result[batch], mode="clip")
+        return result.reshape(vectors.shape)
 
     def diagonal(self) -> Floats:
         values = np.empty(self.size)

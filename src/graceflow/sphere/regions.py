@@ -4,7 +4,7 @@ Everything here is an integral along the outline (Green's theorem), so no result
 a cell's centre happens to fall inside, and a region may be far smaller than a cell.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -15,9 +15,12 @@ from scipy import sparse
 from graceflow.base.arrays import Floats, Ints, batches
 from graceflow.sphere.constants import MEAN_RADIUS_KM
 from graceflow.sphere.grids import Grid
-from graceflow.sphere.harmonics import coefficient_count, legendre_by_order, order_indices
+from graceflow.sphere.harmonics import coefficient_count, legendre_by_order, order_layout
 
 _STENCIL = np.arange(-2, 4)
+_LAGRANGE = np.linalg.inv(np.vander(_STENCIL))
+_SPECTRUM_VALUES = 8_000_000
+_REGIONS_AT_ONCE = 200
 _GAUSS_NODES = 0.5 + np.array([-0.5, 0.5]) / np.sqrt(3)
 
 
@@ -64,31 +67,60 @@ def _outline_samples(edges: Floats, longest_deg: float) -> tuple[Floats, Floats,
     return lon.ravel(), lat.ravel(), weight.ravel()
 
 
-def _row_spectra(region: Region, max_degree: int, row_lat_deg: Floats) -> Floats:
-    """(rows, orders): weights that turn P_nm at fixed latitudes into the mean of P_nm·exp(i·m·lon)."""
+def _row_spectra(region: Region, max_degree: int, row_lat_deg: Floats) -> tuple[slice, Floats]:
+    """The rows near a region, and weights (rows, orders) from their P_nm to its mean of P_nm·exp(imλ)."""
     lon, lat, weight = _outline_samples(region.edges, 30 / max(max_degree, 30))
     weight = weight / (weight @ (lon - lon[0]))
     position = (np.degrees(lat) - row_lat_deg[0]) / (row_lat_deg[1] - row_lat_deg[0])
     row = np.clip(position.astype(int), -_STENCIL[0], len(row_lat_deg) - 1 - _STENCIL[-1])
-    lagrange = np.vander(position - row, len(_STENCIL)) @ np.linalg.inv(np.vander(_STENCIL))
+    lagrange = np.vander(position - row, len(_STENCIL)) @ _LAGRANGE
+    rows = slice(row.min() + _STENCIL[0], row.max() + _STENCIL[-1] + 1)
     spread = sparse.csc_array(
         (
             (lagrange * weight[:, None]).ravel(),
-            (row[:, None] + _STENCIL).ravel(),
+            (row[:, None] + _STENCIL - rows.start).ravel(),
             np.arange(len(lon) + 1) * len(_STENCIL),
         ),
-        shape=(len(row_lat_deg), len(lon)),
+        shape=(rows.stop - rows.start, len(lon)),
     )
     orders = np.arange(1, max_degree + 1)
-    spectra = np.zeros((len(row_lat_deg), max_degree + 1), complex)
+    spectra = np.zeros((spread.shape[0], max_degree + 1), complex)
     # Integrating from the first sample's longitude keeps tiny regions free of cancellation.
     east = lon - lon[0]
     spectra[:, 0] = spread @ east
     for batch in batches(len(lon), 20_000):
         turns = np.cumprod(np.repeat(np.exp(1j * east[batch])[:, None], max_degree, axis=1), axis=1)
-        spectra[:, 1:] += (spread[:, batch] @ (turns - 1).view(float)).view(complex)
+        some = spread if len(turns) == len(lon) else spread[:, batch]
+        spectra[:, 1:] += (some @ (turns - 1).view(float)).view(complex)
     spectra[:, 1:] *= np.exp(1j * orders * lon[0]) / (1j * orders)
-    return spectra
+    return rows, spectra
+
+
+def _bands(regions: Sequence[Region], max_degree: int, row_deg: float) -> Iterator[Ints]:
+    """Groups of regions at like latitudes, each small enough for its spectra to be held at once."""
+    south, north = shapely.bounds([region.geometry for region in regions]).reshape(-1, 4)[:, 1::2].T
+    waiting = np.argsort(south + north, kind="stable")
+    while waiting.size:
+        some = waiting[:_REGIONS_AT_ONCE]
+        rows = (np.maximum.accumulate(north[some]) - np.minimum.accumulate(south[some])) / row_deg
+        values = np.arange(1, len(some) + 1) * (rows + len(_STENCIL)) * (max_degree + 1)
+        band, waiting = np.split(waiting, [max(np.count_nonzero(values < _SPECTRUM_VALUES), 1)])
+        yield band
+
+
+def _band_functionals(regions: Sequence[Region], max_degree: int, row_lat_deg: Floats) -> Floats:
+    found = [_row_spectra(region, max_degree, row_lat_deg) for region in regions]
+    first, stop = min(rows.start for rows, _ in found), max(rows.stop for rows, _ in found)
+    spectra = np.zeros((max_degree + 1, 2, len(regions), stop - first))
+    for place, (rows, values) in enumerate(found):
+        target = spectra[:, :, place, rows.start - first : rows.stop - first]
+        target[:, 0], target[:, 1] = values.real.T, values.imag.T
+    layout, by_order = order_layout(max_degree), np.empty((len(regions), coefficient_count(max_degree)))
+    for order, table in enumerate(legendre_by_order(max_degree, row_lat_deg[first:stop])):
+        # Order 0 has no sine term: its place is written twice, and the cosine stays.
+        np.matmul(spectra[order, 1], table.T, out=by_order[:, layout.slices[-order]])
+        np.matmul(spectra[order, 0], table.T, out=by_order[:, layout.slices[order]])
+    return by_order.take(layout.unsort, axis=1)
 
 
 def mean_functionals(regions: Sequence[Region], max_degree: int) -> Floats:
@@ -97,13 +129,9 @@ def mean_functionals(regions: Sequence[Region], max_degree: int) -> Floats:
     The product with a coefficient vector is the field's regional mean.
     """
     row_lat = np.linspace(-90, 90, 4 * max(max_degree, 45) + 1)
-    legendre = list(legendre_by_order(max_degree, row_lat))
     functionals = np.empty((len(regions), coefficient_count(max_degree)))
-    for batch in batches(len(regions), 4_000_000 // (len(row_lat) * (max_degree + 1))):
-        spectra = np.array([_row_spectra(region, max_degree, row_lat).T for region in regions[batch]])
-        for order, table in enumerate(legendre):
-            for sign, part in ((-1, spectra[:, order].imag), (1, spectra[:, order].real)):
-                functionals[batch, order_indices(sign * order, max_degree)] = part.copy() @ table.T
+    for band in _bands(regions, max_degree, row_lat[1] - row_lat[0]):
+        functionals[band] = _band_functionals([regions[place] for place in band], max_degree, row_lat)
     return functionals
 
 
