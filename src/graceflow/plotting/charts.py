@@ -8,18 +8,9 @@ from matplotlib.lines import Line2D
 from matplotlib.ticker import MaxNLocator
 from numpy.typing import ArrayLike
 
-from graceflow.base.arrays import Floats, Ints
 from graceflow.plotting.scales import Scale
-from graceflow.sphere.epochs import years_of
+from graceflow.sphere.epochs import after_gaps, years_of
 from graceflow.sphere.harmonics import degrees_and_orders
-
-_GAP_IN_STEPS = 1.6
-
-
-def after_gaps(years: Floats) -> Ints:
-    """Indices of the epochs that follow a gap: a step well above the usual one."""
-    steps = np.diff(years)
-    return np.flatnonzero(steps > _GAP_IN_STEPS * np.median(steps)) + 1 if steps.size else np.array([], int)
 
 
 def series(

@@ -16,6 +16,12 @@ def years_of(times: Times | np.datetime64) -> Floats:
     return 2000 + (np.asarray(times, "datetime64[s]") - _YEAR_2000) / DAY / DAYS_PER_YEAR
 
 
+def after_gaps(years: Floats) -> Ints:
+    """Indices of the epochs that follow a gap: a step of more than 1.6 usual ones."""
+    steps = np.diff(years)
+    return np.flatnonzero(steps > 1.6 * np.median(steps)) + 1 if steps.size else np.array([], int)
+
+
 def month_names(times: Times) -> list[str]:
     """Times as YYYY-MM."""
     return [str(month) for month in np.asarray(times, "datetime64[M]")]

@@ -1,0 +1,1 @@
+"""The report: one self-contained page that shows whatever has been computed."""

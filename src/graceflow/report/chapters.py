@@ -1,0 +1,171 @@
+"""One chapter of the page for each target: its words, figures, tables, files and provenance."""
+
+import base64
+import re
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any, NamedTuple
+from urllib.parse import quote
+
+from PIL import Image
+
+from graceflow.pipeline.inventory import StudyResult
+from graceflow.report.explorer import explorer_data
+from graceflow.report.scoreboard import Scoreboard, pooled_scores, scoreboard_of
+from graceflow.report.tables import Table, caption_of, comparison_table, ensemble_table, plain_tables
+
+
+class Subject(NamedTuple):
+    short: str
+    title: str
+    paper: str
+    summary: str
+
+
+SUBJECTS = {
+    "scoreboard": Subject(
+        "Scoreboard",
+        "Which filter to pick",
+        "",
+        "Every filter runs on the same simulated months and is scored against the unfiltered truth.",
+    ),
+    "water": Subject(
+        "Water storage",
+        "Water storage by region",
+        "",
+        "Changes of all water on and below the surface, as the height of an equivalent layer.",
+    ),
+    "covariance": Subject(
+        "Covariance",
+        "A spatial covariance model",
+        "Boergens et al. (2020)",
+        "Errors of water-storage grids are correlated by direction and latitude. A model of this gives "
+        "error bars for basins, which a closed loop puts to the test.",
+    ),
+    "regional": Subject(
+        "Regional filter",
+        "A regional Kalman filter",
+        "Wöhnke et al. (2024)",
+        "Mass change over one region, on radial basis functions, with a process model in time.",
+    ),
+    "destriping": Subject(
+        "Destriping",
+        "Stochastic destriping",
+        "Wang et al. (2016)",
+        "A Kalman smoother separates signal from stripes, and keeps the covariance of the result.",
+    ),
+    "mascons": Subject(
+        "Mascons",
+        "Mascons constrained in space and time",
+        "Sabaka et al. (2010)",
+        "Equal-area cells for all intervals are solved for at once, with and without a forward model.",
+    ),
+    "omission": Subject(
+        "Omission",
+        "The error above the last degree",
+        "Schuh, Müller and Brockmann",
+        "A satellite model stops at some degree. A stochastic background supplies the error of the rest.",
+    ),
+}
+_TAKE_REAL_FILES = ("water", "destriping", "regional")
+
+
+class Picture(NamedTuple):
+    label: str
+    caption: str
+    source: str
+    width: int
+    height: int
+    pdf: str
+
+
+@dataclass
+class Chapter:
+    """All that the page shows of one target. Of a stale one it holds no result."""
+
+    study: StudyResult
+    subject: Subject
+    real: bool = False
+    pictures: list[Picture] = field(default_factory=list)
+    comparison: Table | None = None
+    ensemble: Table | None = None
+    tables: list[Table] = field(default_factory=list)
+    files: dict[str, str] = field(default_factory=dict)
+    settings: list[tuple[str, str]] = field(default_factory=list)
+    explorer: dict[str, Any] | None = None
+    scoreboard: Scoreboard | None = None
+
+
+def chapter_of(study: StudyResult) -> Chapter:
+    """Read what a target has left in its folder."""
+    chapter = Chapter(study, SUBJECTS[study.name])
+    if not study.current:
+        return chapter
+    chapter.real = study.name in _TAKE_REAL_FILES and bool(study.settings.get("level2"))
+    chapter.pictures = [_picture(study, png) for png in sorted(study.folder.glob("figures/*.png"), key=_rank)]
+    chapter.comparison = comparison_table(study.folder / "comparison.csv")
+    if study.ensemble:
+        chapter.ensemble = (pooled_scores if study.name == "scoreboard" else ensemble_table)(study.ensemble)
+    chapter.settings = setting_rows(study.settings)
+    chapter.files = {
+        path.name: _link(study, path)
+        for path in sorted(study.folder.iterdir())
+        if path.suffix in (".csv", ".nc", ".zarr", ".json")
+        and not path.name.startswith(".")
+        and (path.name != "ensemble.csv" or study.ensemble)
+    }
+    if study.name == "scoreboard":
+        chapter.scoreboard = scoreboard_of(study.folder, bool(study.settings.get("scoreboard.level2")))
+    elif study.name == "water":
+        chapter.explorer = explorer_data(study.folder)
+    else:
+        chapter.tables = plain_tables(study.folder)
+    return chapter
+
+
+def _link(study: StudyResult, path: Path) -> str:
+    return quote(f"../{study.name}/{path.relative_to(study.folder).as_posix()}")
+
+
+def _paper_number(png: Path) -> str | None:
+    found = re.fullmatch(r"fig0*([A-Z]?\d+[a-z]?)", png.stem)
+    return found[1] if found else None
+
+
+def _rank(png: Path) -> tuple[bool, float | str]:
+    """The paper's figures in its order, then the others in the order in which they were drawn."""
+    return (False, png.stem) if _paper_number(png) else (True, png.stat().st_mtime)
+
+
+def _picture(study: StudyResult, png: Path) -> Picture:
+    number, pdf = _paper_number(png), png.with_suffix(".pdf")
+    with Image.open(png) as image:
+        width, height = image.size
+    return Picture(
+        f"Figure {number}" if number else png.stem.replace("_", " ").capitalize(),
+        caption_of(png),
+        "data:image/png;base64," + base64.b64encode(png.read_bytes()).decode(),
+        width,
+        height,
+        _link(study, pdf) if pdf.exists() else "",
+    )
+
+
+def setting_rows(settings: Mapping[str, Any], prefix: str = "") -> list[tuple[str, str]]:
+    """Dotted keys and their values as text."""
+    rows = []
+    for key, value in settings.items():
+        if isinstance(value, Mapping) and value:
+            rows += setting_rows(value, f"{prefix}{key}.")
+        else:
+            rows.append((prefix + key, _setting_text(value)))
+    return rows
+
+
+def _setting_text(value: Any) -> str:
+    if isinstance(value, bool):
+        return str(value).lower()
+    if isinstance(value, list | tuple | Mapping):
+        return ", ".join(map(_setting_text, value)) or "not set"
+    return "not set" if value is None else str(value)
