@@ -44,3 +44,32 @@ def run_workflow(tmp_path_factory):
         return folder / "results"
 
     return run
+
+
+def _sinex_text(matrix, vector, triangle="U"):
+    last = round(len(matrix) ** 0.5) - 1
+    names = [(n, m) for n in range(2, last + 1) for k in range(n + 1) for m in dict.fromkeys((k, -k))]
+    at = [n * (n + 1) + m for n, m in names]
+    matrix, vector = matrix[np.ix_(at, at)], vector[at]
+    apriori = 1e-9 * np.cos(at)
+    lines = [f"%=SNX 2.02 TUG 18:300:00000 TUG 08:001:00000 08:032:00000 C {len(at):05} 2"]
+    blocks = {"ESTIMATE": apriori + np.linalg.solve(matrix, vector), "APRIORI": apriori}
+    for title, values in {**blocks, "NORMAL_EQUATION_VECTOR": vector}.items():
+        lines += [f"+SOLUTION/{title}", "*INDEX _TYPE_ CODE PT SOLN _REF_EPOCH__ UNIT S ___VALUE___"]
+        for index, ((n, m), value) in enumerate(zip(names, values, strict=True), 1):
+            name = f"{'SN' if m < 0 else 'CN'}     {n:4} -- {abs(m):4}"
+            lines.append(f"{index:6} {name} 08:016:00000 ---- 2 {value:21.14e}")
+        lines.append(f"-SOLUTION/{title}")
+    lines.append(f"+SOLUTION/NORMAL_EQUATION_MATRIX {triangle}")
+    for row, entries in enumerate(matrix):
+        first, end = (row, len(at)) if triangle == "U" else (0, row + 1)
+        for column in range(first, end, 3):
+            if (some := entries[column : min(column + 3, end)]).any():
+                lines.append(f"{row + 1:6}{column + 1:6}" + "".join(f" {entry:21.14e}" for entry in some))
+    return "\n".join([*lines, f"-SOLUTION/NORMAL_EQUATION_MATRIX {triangle}", "%ENDSNX", ""])
+
+
+@pytest.fixture(scope="session")
+def sinex_text():
+    """A function that gives the SINEX text, for January 2008, of normals in the coefficient layout."""
+    return _sinex_text
