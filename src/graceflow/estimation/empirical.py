@@ -157,7 +157,7 @@ def _notify_of_polar(regions: Sequence[Region], grid: Grid) -> None:
     if names := [region.name for region, share in zip(reaching, shares, strict=True) if share > _POLAR_SHARE]:
         notify(
             f"The empirical covariance model is not fitted beyond {LAST_FITTED_LAT_DEG:.0f}° of latitude. "
-            f"Its shape at {LAST_FITTED_LAT_DEG:.0f}° is used instead for the empirical σ of {some_of(names)}."
+            f"Its shape at that latitude is used instead for the empirical σ of {some_of(names)}."
         )
 
 
