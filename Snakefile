@@ -1,4 +1,4 @@
-"""graceflow: water storage from GRACE and GRACE-FO, with error bars that are tested."""
+# graceflow: water storage from GRACE and GRACE-FO, with error bars that are tested.
 
 from pathlib import Path
 
@@ -21,4 +21,17 @@ for rule_file in rule_files():
     include: rule_file
 
 
-include: "workflow/rules/targets.smk"
+group_by_stage()
+
+# Each target ends with the report.
+for name, purpose in {"all": "Every study.", **STUDIES}.items():
+
+    rule:
+        name:
+            name
+        default_target: name == plan.default_target
+        input:
+            plan.files_of(name),
+            [REPORT] if "build_report" in plan.tasks else [],
+
+    workflow.get_rule(name).docstring = purpose

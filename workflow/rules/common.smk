@@ -43,7 +43,18 @@ def rule_files():
     order = ["solutions", *STUDIES]
     files = {file.stem: file for file in sorted((ROOT / "workflow" / "rules").glob("*.smk"))}
     names = [name for name in dict.fromkeys([*order, *files]) if name in files]
-    return [str(files[name]) for name in names if name not in ("common", "targets")]
+    return [str(files[name]) for name in names if name != "common"]
+
+
+def group_by_stage():
+    """On a cluster the rules of one file share a job, and a large ensemble's seeds share at most 100."""
+    for step in workflow.rules:
+        if "member" in step.wildcard_names:
+            stage = Path(step.snakefile).stem
+            step.group = lambda wildcards, stage=stage: f"{stage}_seeds" if wildcards.get("member") else stage
+            workflow.group_settings.group_components.setdefault(
+                f"{stage}_seeds", len(settings.seeds) // 100 + 1
+            )
 
 
 def requested_results(wildcards):

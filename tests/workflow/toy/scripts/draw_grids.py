@@ -1,4 +1,7 @@
-"""Random maps, one epoch to a draw. While a file `hold` exists, the last chunk waits and says who has it."""
+"""Random maps. While a file `hold` exists, the last chunk waits and says who has it.
+
+A file `greed` makes the job take that many megabytes more than its rule declares.
+"""
 
 import os
 import time
@@ -28,6 +31,9 @@ def maps(seed, scale, grid, folder, epochs):
 
 with running(snakemake) as job:
     seed, grid = job.settings.seed, Grid(job.settings.grid_step)
+    if Path("greed").exists():
+        ballast = b"x" * (int(Path("greed").read_text()) << 20)
+        time.sleep(4)
     compute = partial(maps, seed, int(job.input.scale.read_text()), grid, Path.cwd())
     variables = {"ewh": {"units": "cm"}}
     job.write_store(

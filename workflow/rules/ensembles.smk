@@ -1,16 +1,4 @@
-# The targets, each of which ends with the report, and the pooling of ensembles.
-
-for name, purpose in {"all": "Every study.", **STUDIES}.items():
-
-    rule:
-        name:
-            name
-        default_target: name == plan.default_target
-        input:
-            plan.files_of(name),
-            [REPORT] if "build_report" in plan.tasks else [],
-
-    workflow.get_rule(name).docstring = purpose
+# With `seeds`, every rule also serves each member, through the wildcard in `results()`.
 
 
 rule pool_ensemble:
@@ -28,6 +16,7 @@ rule pool_ensemble:
     conda:
         ENVIRONMENT
     threads: 1
+    localrule: True
     resources:
         **costs(memory_mb=150 + 0.2 * len(settings.seeds), seconds=2 + 0.02 * len(settings.seeds)),
     params:

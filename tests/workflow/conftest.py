@@ -1,0 +1,140 @@
+"""The real Snakefile and machinery around three quick toy rules, run as a user runs them."""
+
+import json
+import os
+import re
+import shutil
+import signal
+import subprocess
+import sys
+import time
+from contextlib import contextmanager, suppress
+from pathlib import Path
+
+import pytest
+
+from graceflow.formats.stores import read_store
+
+ROOT = Path(__file__).parents[2]
+TOY = Path(__file__).parent / "toy"
+
+
+class Project:
+    """A user's folder with one input file, `in/a`."""
+
+    def __init__(self, folder, snakefile):
+        self.folder, self.snakefile, self.results = folder, snakefile, folder / "results"
+
+    def command(self, *arguments):
+        return [
+            sys.executable,
+            "-m",
+            "graceflow",
+            "run",
+            f"--snakefile={self.snakefile}",
+            *map(str, arguments),
+        ]
+
+    def run(self, *arguments, status=0, wrapper=()):
+        """What the user sees, after checking the exit status and that it holds no traceback."""
+        done = subprocess.run(
+            [*wrapper, *self.command(*arguments)],
+            cwd=self.folder,
+            capture_output=True,
+            text=True,
+            timeout=900,
+        )
+        shown = done.stdout + done.stderr
+        assert done.returncode == status, shown
+        assert "Traceback" not in shown
+        return shown
+
+    def jobs(self, *arguments):
+        """The rules that a run executes."""
+        return set(re.findall(r"^(?:local)?rule (\w+):", self.run(*arguments), re.MULTILINE))
+
+    @contextmanager
+    def held(self, *arguments):
+        """A run that waits in the last chunk of its store until `release`. Its output is in `shown`."""
+        (self.folder / "hold").touch()
+        with (self.folder / "shown").open("w") as shown:
+            run = subprocess.Popen(
+                self.command(*arguments), cwd=self.folder, stdout=shown, stderr=shown, start_new_session=True
+            )
+        try:
+            self.holder(run)
+            yield run
+        finally:
+            self.release()
+            with suppress(ProcessLookupError):
+                os.killpg(run.pid, signal.SIGKILL)
+            run.wait()
+
+    def holder(self, run):
+        """Wait for the held chunk. Returns the ids of its process and of its Slurm job."""
+        note = self.folder / "holder"
+        deadline = time.monotonic() + 600
+        while not (note.exists() and note.read_text().endswith("\n")):
+            assert run.poll() is None and time.monotonic() < deadline, self.shown()
+            time.sleep(0.05)
+        process, job = note.read_text().split()
+        return int(process), job
+
+    def release(self):
+        (self.folder / "hold").unlink(missing_ok=True)
+
+    def shown(self):
+        return (self.folder / "shown").read_text()
+
+    def grids(self):
+        return read_store(self.results / "water" / "grids.zarr")
+
+    def studies(self):
+        """What the report was told. Fails if the page carries the banner of an unfinished run."""
+        return json.loads((self.results / "report" / "index.html").read_text().removeprefix("<body>"))[
+            "studies"
+        ]
+
+
+@pytest.fixture(scope="session")
+def toy_snakefile(tmp_path_factory):
+    root = tmp_path_factory.mktemp("workflow")
+    shutil.copytree(TOY / "rules", root / "workflow" / "rules")
+    shutil.copytree(TOY / "scripts", root / "scripts")
+    shutil.copytree(ROOT / "config", root / "config")
+    for name in [
+        "Snakefile",
+        "scripts/pool_ensemble.py",
+        "workflow/rules/common.smk",
+        "workflow/rules/ensembles.smk",
+    ]:
+        shutil.copy(ROOT / name, root / name)
+    return root / "Snakefile"
+
+
+def new_project(folder, snakefile):
+    (folder / "in").mkdir(parents=True)
+    (folder / "in" / "a").write_text("1")
+    (folder / "graceflow.yaml").write_text("level2: in\n")
+    return Project(folder, snakefile)
+
+
+@pytest.fixture
+def fresh(tmp_path, toy_snakefile):
+    """A project in which nothing has run."""
+    return new_project(tmp_path / "fresh", toy_snakefile)
+
+
+@pytest.fixture(scope="session")
+def reference(tmp_path_factory, toy_snakefile):
+    """A project after one undisturbed run on one core. Tests only read it."""
+    project = new_project(tmp_path_factory.mktemp("reference"), toy_snakefile)
+    project.run("--cores", 1)
+    return project
+
+
+@pytest.fixture
+def finished(tmp_path, reference):
+    """A copy of that project, to change."""
+    shutil.copytree(reference.folder, tmp_path / "finished")
+    return Project(tmp_path / "finished", reference.snakefile)

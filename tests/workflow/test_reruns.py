@@ -1,0 +1,62 @@
+"""A change reruns what depends on it and nothing else, and the report knows what is current."""
+
+import hashlib
+import json
+import shutil
+
+import pandas as pd
+import pytest
+from numpy.testing import assert_allclose
+
+from graceflow import __version__
+
+ENDING = {"build_report", "water"}
+
+
+def test_a_store_and_the_report_know_the_settings_inputs_and_notices_of_earlier_jobs(reference):
+    attributes, water = reference.grids().attrs, reference.studies()["water"]
+    checksums = {"in/a": hashlib.sha256(b"1").hexdigest()}
+    assert json.loads(attributes["settings"]) == {"level2": "in", "seed": 1, "grid_step": 1.0}
+    assert json.loads(attributes["input_checksums"]) == checksums == water["checksums"]
+    assert attributes["graceflow_version"] == __version__
+    assert water["current"] and water["notices"] == ["Read 1 files."]
+
+
+def test_a_repeat_does_nothing(finished):
+    assert "Nothing to be done" in finished.run()
+
+
+def test_a_setting_reruns_only_its_readers(finished):
+    assert finished.jobs("-n", "--config", "filter=gauss300") == ENDING
+    assert finished.jobs("-n", "--config", "seed=2") == {"draw_grids", *ENDING}
+
+
+def test_a_new_file_reruns_all_that_follows_from_it(finished, reference):
+    (finished.folder / "in" / "b").write_text("4")
+    assert finished.jobs() == {"read_scale", "draw_grids", *ENDING}
+    assert_allclose(finished.grids()["ewh"], 3 * reference.grids()["ewh"], rtol=1e-6)
+    assert "Nothing to be done" in finished.run()
+
+
+def test_a_result_that_a_run_leaves_behind_is_stale_even_without_snakemakes_notes(finished):
+    (finished.folder / "in" / "a").write_text("2")
+    shutil.rmtree(finished.folder / ".snakemake")
+    assert finished.jobs("omission", "--config", "seed=5") == {"read_scale", "build_report", "omission"}
+    water = finished.studies()["water"]
+    assert not water["current"] and "`seed` was 1 and is now 5" in water["reasons"]
+
+
+def test_an_ensemble_reuses_the_main_result_and_pools_its_members(finished):
+    shown = finished.run("--config", "seeds=1-3")
+    assert shown.count("rule draw_grids:") == 2
+    pooled = pd.read_csv(finished.results / "water" / "ensemble.csv").iloc[0]
+    squares = pd.Series([1, 4, 9])
+    assert pooled[["mean", "std", "min", "max", "members"]].tolist() == pytest.approx(
+        [squares.mean(), squares.std(), 1, 9, 3]
+    )
+    assert finished.studies()["water"]["seeds"] == [1, 2, 3]
+
+
+def test_a_bad_config_stops_the_run_before_any_job(fresh):
+    assert "Did you mean `level2`?" in fresh.run("--config", "levle2=in", status=1)
+    assert not fresh.results.exists()

@@ -1,0 +1,60 @@
+"""The workflow on the real Slurm that `make test-slurm` starts."""
+
+import os
+import re
+import subprocess
+
+import pytest
+import xarray as xr
+
+pytestmark = [
+    pytest.mark.slurm,
+    pytest.mark.skipif(
+        "GRACEFLOW_TEST_SLURM" not in os.environ, reason="only on the Slurm of .ci/with-slurm"
+    ),
+]
+
+# That Slurm has no accounting database, and its queue is short.
+ON_SLURM = [
+    "--profile=slurm",
+    "--slurm-no-account",
+    "--slurm-status-command=squeue",
+    "--slurm-init-seconds-before-status-checks=2",
+    "--seconds-between-status-checks=2",
+]
+
+
+def submitted(shown):
+    return re.findall(r"submitted with SLURM jobid (\d+)", shown)
+
+
+def megabytes_of(job):
+    answer = subprocess.check_output(["squeue", "--states=all", f"--job={job}", "-h", "-o%m"], text=True)
+    return int(answer.strip().removesuffix("M"))
+
+
+def test_a_cancelled_job_is_submitted_again(fresh, reference):
+    with fresh.held(*ON_SLURM) as run:
+        _, job = fresh.holder(run)
+        subprocess.run(["scancel", job], check=True)
+        fresh.release()
+        assert run.wait(900) == 0, fresh.shown()
+    # Both rules share one Slurm job.
+    assert len(submitted(fresh.shown())) == 2
+    xr.testing.assert_identical(fresh.grids(), reference.grids())
+
+
+def test_a_job_that_is_killed_for_its_memory_is_retried_with_twice_as_much(fresh, reference):
+    (fresh.folder / "greed").write_text("450")
+    first, second = submitted(fresh.run(*ON_SLURM))
+    assert megabytes_of(second) == 2 * megabytes_of(first)
+    assert any("memory limit" in log.read_text() for log in fresh.folder.rglob(f"{first}.log"))
+    xr.testing.assert_identical(fresh.grids(), reference.grids())
+
+
+def test_dask_workers_can_be_slurm_jobs(fresh, reference):
+    with fresh.held("--config", "dask.scheduler=slurm", "dask.host=127.0.0.1") as run:
+        assert fresh.holder(run)[1].isdigit()
+        fresh.release()
+        assert run.wait(600) == 0, fresh.shown()
+    xr.testing.assert_identical(fresh.grids(), reference.grids())
