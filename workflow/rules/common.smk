@@ -47,14 +47,11 @@ def rule_files():
 
 
 def group_by_stage():
-    """On a cluster the rules of one file share a job, and a large ensemble's seeds share at most 100."""
+    """On a cluster the rules of one file that feed each other share a job, for each seed apart."""
     for step in workflow.rules:
         if "member" in step.wildcard_names:
             stage = Path(step.snakefile).stem
             step.group = lambda wildcards, stage=stage: f"{stage}_seeds" if wildcards.get("member") else stage
-            workflow.group_settings.group_components.setdefault(
-                f"{stage}_seeds", len(settings.seeds) // 100 + 1
-            )
 
 
 def requested_results(wildcards):
