@@ -19,8 +19,8 @@ DDK_STRENGTHS = {1: 1e14, 2: 1e13, 3: 1e12, 4: 5e11, 5: 1e11, 6: 5e10, 7: 1e10, 
 """The factor a of the signal prior 1 / (a·n⁴) (Kusche et al. 2009)."""
 
 _DDK_DEGREE = 120
-_DDK_ORBIT = Orbit()
-_DDK_WEIGHT = 1e16
+_DDK_ORBIT = Orbit(altitude_km=500)
+_DDK_WEIGHT = 1.87e13
 """Brings our normals to the scale that DDK's strengths refer to; docs/methods.md says how it was set."""
 
 
