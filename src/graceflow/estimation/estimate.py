@@ -1,0 +1,56 @@
+"""What every filter returns: a water-height field over time that knows its own errors."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from graceflow.base.arrays import Floats
+from graceflow.sphere.epochs import Spans
+from graceflow.sphere.grids import Grid
+from graceflow.sphere.regions import Region
+
+
+@dataclass(frozen=True, eq=False)
+class RegionalSeries:
+    """Regional means and the standard deviations of their errors, each (epochs, regions) in cm.
+
+    `noise` is the measurement error that the filter lets through, `leakage` the signal that it removes
+    or moves, and `omission` the signal above the last degree. `formal` is the files' own sigmas, filtered.
+
+    `systematic_terms`, (6, regions), is the σ that leakage and omission give each term of a seasonal
+    fit (`sphere.seasons.TERMS`). A fit's residuals cannot show it. Left out, it is taken as the share
+    of leakage and omission that each term has of the mean itself.
+    """
+
+    mean: Floats
+    noise: Floats
+    leakage: Floats
+    omission: Floats
+    formal: Floats
+    systematic_terms: Floats | None = None
+
+    @property
+    def sigma(self) -> Floats:
+        """The error bar against the unfiltered signal at all its degrees."""
+        return np.sqrt(self.noise**2 + self.leakage**2 + self.omission**2)
+
+
+class Estimate(ABC):
+    """Water height in cm, on the observations' baseline. It can be pickled, to reach other processes."""
+
+    spans: Spans
+    coefficients: Floats
+    """(epochs, coefficients): the field in spherical harmonics."""
+
+    @abstractmethod
+    def regional(self, regions: Sequence[Region]) -> RegionalSeries:
+        """The mean over each region, with its error budget."""
+
+    @abstractmethod
+    def maps(self, grid: Grid, epochs: slice) -> tuple[Floats, Floats]:
+        """The field and its error bar at the cell centres for some epochs, each (epochs, lat, lon).
+
+        It is called for one chunk of epochs after another, perhaps from several threads.
+        """
