@@ -82,3 +82,16 @@ def distance_km(
     a, b, apart = np.radians(lat1), np.radians(lat2), np.radians(lon2 - lon1)
     haversine = np.sin((b - a) / 2) ** 2 + np.cos(a) * np.cos(b) * np.sin(apart / 2) ** 2
     return 2 * MEAN_RADIUS_KM * np.arcsin(np.sqrt(np.clip(haversine, 0, 1)))
+
+
+def resampled(maps: Floats, grid: Grid) -> Floats:
+    """Global maps (…, lat, lon) at another grid's cell centres, by bilinear interpolation."""
+    rows, columns = maps.shape[-2:]
+    if (rows, columns) == grid.shape:
+        return maps
+    row = np.clip((grid.lat + 90) * rows / 180 - 0.5, 0, rows - 1)
+    column = (grid.lon + 180) * columns / 360 - 0.5
+    below, left = np.floor(row).astype(int), np.floor(column).astype(int)
+    up, right = (row - below)[:, None].astype(maps.dtype), (column - left).astype(maps.dtype)
+    maps = maps[..., below, :] * (1 - up) + maps[..., np.minimum(below + 1, rows - 1), :] * up
+    return maps[..., left % columns] * (1 - right) + maps[..., (left + 1) % columns] * right

@@ -1,0 +1,15 @@
+"""The filters by name."""
+
+from graceflow.estimation.estimate import Estimate
+from graceflow.estimation.observations import Observations
+
+
+def estimate_with(name: str, observations: Observations) -> Estimate:
+    """Water storage and its errors by the filter of this name, as the config key `filter` takes it.
+
+    Each method is imported when it is asked for, so that a job loads only the one it runs.
+    """
+    from graceflow.estimation.filters import linear_filter
+    from graceflow.estimation.linear import LinearEstimate
+
+    return LinearEstimate(observations, linear_filter(name, observations.max_degree, observations.love))
