@@ -2,7 +2,7 @@
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 
 import numpy as np
 
@@ -35,6 +35,12 @@ class RegionalSeries:
     def sigma(self) -> Floats:
         """The error bar against the unfiltered signal at all its degrees."""
         return np.sqrt(self.noise**2 + self.leakage**2 + self.omission**2)
+
+    @classmethod
+    def joined(cls, parts: Sequence["RegionalSeries"]) -> "RegionalSeries":
+        """The series of several batches of regions, as one."""
+        given = [field.name for field in fields(cls) if getattr(parts[0], field.name) is not None]
+        return cls(**{name: np.hstack([getattr(part, name) for part in parts]) for name in given})
 
 
 class Estimate(ABC):

@@ -8,6 +8,7 @@ import xarray as xr
 
 from graceflow.base.arrays import Floats
 from graceflow.estimation.noise import NoiseModel, learn_noise
+from graceflow.estimation.signal import SignalModel, learn_signal
 from graceflow.sphere.epochs import Spans
 from graceflow.sphere.harmonics import max_degree_of
 from graceflow.sphere.loading import LoveNumbers
@@ -55,3 +56,8 @@ class Observations:
     def noise(self) -> NoiseModel:
         """The measurement noise, learnt from the solutions."""
         return learn_noise(self.anomalies, self.spans.years, self.low_degree_variances)
+
+    @cached_property
+    def signal(self) -> SignalModel:
+        """The signal's covariance in space and time, learnt from the solutions."""
+        return learn_signal(self.anomalies, self.spans, self.baseline, self.noise, self.first_degree)

@@ -1,0 +1,69 @@
+"""The estimate of a fixed linear filter, with its error budget."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from graceflow.base.arrays import Floats, batches
+from graceflow.base.progress import progress
+from graceflow.covariance.spectral import OrderBlockCovariance
+from graceflow.estimation.budget import ERROR_GRID, error_variance_map, signal_errors
+from graceflow.estimation.estimate import Estimate, RegionalSeries
+from graceflow.estimation.noise import less_baseline
+from graceflow.estimation.observations import Observations
+from graceflow.estimation.signal import SIGNAL_DEGREE
+from graceflow.sphere.grids import Grid, resampled
+from graceflow.sphere.harmonics import to_degree
+from graceflow.sphere.order_blocks import OrderBlocks
+from graceflow.sphere.regions import Region, mean_functionals
+from graceflow.sphere.transforms import synthesise
+
+REGIONS_AT_ONCE = 250
+
+
+class LinearEstimate(Estimate):
+    """The solutions after a filter F for water height, which is the same in every month."""
+
+    def __init__(self, observations: Observations, operator: OrderBlocks) -> None:
+        seen = np.arange(operator.size) >= observations.first_degree**2
+        self.observations, self.spans = observations, observations.spans
+        self.operator = operator @ OrderBlocks.from_diagonal(seen * 1.0)
+        self.coefficients = self.operator.apply(observations.anomalies)
+        signal, noise = observations.signal, observations.noise
+        self._noise = OrderBlockCovariance(self.operator @ noise.shape.matrix @ self.operator.T)
+        self._time_factors = signal.time_factors()
+        self._signal_maps = np.array(
+            [
+                error_variance_map(self._misses(draws), component.covariance.variance_map(ERROR_GRID))
+                for component, draws in zip(signal.components, signal.samples, strict=True)
+            ]
+        )
+
+    def _misses(self, signals: Floats) -> Floats:
+        return to_degree(self.operator.apply(signals[:, : self.operator.size]), SIGNAL_DEGREE) - signals
+
+    def regional(self, regions: Sequence[Region]) -> RegionalSeries:
+        some = progress(batches(len(regions), REGIONS_AT_ONCE), f"Error budgets of {REGIONS_AT_ONCE} regions")
+        return RegionalSeries.joined([self._regional(regions[batch]) for batch in some])
+
+    def _regional(self, regions: Sequence[Region]) -> RegionalSeries:
+        observed, whole = self.observations, mean_functionals(regions, SIGNAL_DEGREE)
+        filtered = self.operator.T.apply(whole[:, : self.operator.size])
+        errors = signal_errors(observed.signal, whole, filtered)
+        return RegionalSeries(
+            mean=observed.anomalies @ filtered.T,
+            noise=np.sqrt(less_baseline(observed.noise.variances(filtered), observed.baseline)),
+            leakage=errors.leakage,
+            omission=errors.omission,
+            formal=np.sqrt(observed.formal_sigma**2 @ filtered.T**2),
+            systematic_terms=errors.terms,
+        )
+
+    def maps(self, grid: Grid, epochs: slice) -> tuple[Floats, Floats]:
+        noise, baseline = self.observations.noise, self.observations.baseline
+        low = less_baseline(noise.low_degree_variances, baseline)[epochs]
+        low_maps = synthesise(self.operator.apply(np.eye(low.shape[1], self.operator.size)), grid) ** 2
+        factors = np.column_stack([less_baseline(noise.scales, baseline)[epochs], low, self._time_factors[epochs]])
+        maps = np.concatenate([[self._noise.variance_map(grid)], low_maps, resampled(self._signal_maps, grid)])
+        variance = np.tensordot(factors.astype(np.float32), maps.astype(np.float32), 1)
+        return synthesise(self.coefficients[epochs], grid), np.sqrt(np.maximum(variance, 0))
