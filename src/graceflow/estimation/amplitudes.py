@@ -46,7 +46,9 @@ def _covariance(variances: Floats) -> ModulatedCovariance:
     """From variance maps (surface, scale, lat, lon), each of which counts on its own surface only."""
     cover = np.array(surfaces(_MODEL_GRID))[:, None]
     amplitudes = (cover * resampled(np.sqrt(variances), _MODEL_GRID)).astype(np.float32)
-    smooth = [(maps[scale], spectrum) for maps in amplitudes for scale, spectrum in enumerate(_SMOOTH_SPECTRA)]
+    smooth = [
+        (maps[scale], spectrum) for maps in amplitudes for scale, spectrum in enumerate(_SMOOTH_SPECTRA)
+    ]
     return ModulatedCovariance(smooth, np.sqrt(np.sum(amplitudes[:, -1] ** 2, axis=0)), ROUGH_SPECTRUM)
 
 
@@ -108,7 +110,9 @@ def learn_covariance(
     """
     shares = np.full(len(fields), 1 / len(fields)) if shares is None else shares
     bands, level = _bands(fields, noise, first_degree)
-    observed = np.sum([_power(fields[some], bands, shares[some]) for some in batches(len(fields), 256)], axis=0)
+    observed = np.sum(
+        [_power(fields[some], bands, shares[some]) for some in batches(len(fields), 256)], axis=0
+    )
     of_noise = np.array([OrderBlockCovariance(noise).filtered(band).variance_map(_GRID) for band in bands])
     sharper = max(len(fields) ** -0.25, 0.65)
     kernels = np.array([per_coefficient(gaussian_weights(km * sharper, 60)) for km in _REACH_KM])

@@ -77,5 +77,7 @@ def error_variance_map(errors: Floats, signal_variance: Floats) -> Floats:
     Its ratio to the signal's variance is smoothed, which calms the sampling noise and keeps the coasts.
     """
     sampled = np.mean(np.square(synthesise(errors.astype(np.float32), ERROR_GRID)), axis=0, dtype=float)
-    near = uniform_filter(np.array([sampled, signal_variance]), (1, 3, 3), mode=("nearest", "nearest", "wrap"))
+    near = uniform_filter(
+        np.array([sampled, signal_variance]), (1, 3, 3), mode=("nearest", "nearest", "wrap")
+    )
     return (sampled + signal_variance * near[0] / near[1]) / 2

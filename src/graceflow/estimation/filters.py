@@ -105,5 +105,9 @@ def linear_filter(name: str, max_degree: int, love: LoveNumbers | None = None) -
         return for_water_height(ddk(int(found[1]), max_degree), love)
     if found := re.fullmatch(r"(gauss|swenson)(\d+(?:\.\d+)?)", name):
         smoothing = gaussian(float(found[2]), max_degree)
-        return smoothing if found[1] == "gauss" else smoothing @ for_water_height(swenson_wahr(max_degree), love)
-    raise GraceflowError(f"'{name}' is no linear filter. Choose none, gauss<km>, swenson<km> or ddk1 to ddk8.")
+        return (
+            smoothing if found[1] == "gauss" else smoothing @ for_water_height(swenson_wahr(max_degree), love)
+        )
+    raise GraceflowError(
+        f"'{name}' is no linear filter. Choose none, gauss<km>, swenson<km> or ddk1 to ddk8."
+    )

@@ -63,7 +63,11 @@ class LinearEstimate(Estimate):
         noise, baseline = self.observations.noise, self.observations.baseline
         low = less_baseline(noise.low_degree_variances, baseline)[epochs]
         low_maps = synthesise(self.operator.apply(np.eye(low.shape[1], self.operator.size)), grid) ** 2
-        factors = np.column_stack([less_baseline(noise.scales, baseline)[epochs], low, self._time_factors[epochs]])
-        maps = np.concatenate([[self._noise.variance_map(grid)], low_maps, resampled(self._signal_maps, grid)])
+        factors = np.column_stack(
+            [less_baseline(noise.scales, baseline)[epochs], low, self._time_factors[epochs]]
+        )
+        maps = np.concatenate(
+            [[self._noise.variance_map(grid)], low_maps, resampled(self._signal_maps, grid)]
+        )
         variance = np.tensordot(factors.astype(np.float32), maps.astype(np.float32), 1)
         return synthesise(self.coefficients[epochs], grid), np.sqrt(np.maximum(variance, 0))

@@ -9,6 +9,11 @@ def estimate_with(name: str, observations: Observations) -> Estimate:
 
     Each method is imported when it is asked for, so that a job loads only the one it runs.
     """
+    if name == "adaptive":
+        from graceflow.estimation.adaptive.estimate import AdaptiveEstimate
+
+        return AdaptiveEstimate(observations)
+
     from graceflow.estimation.filters import linear_filter
     from graceflow.estimation.linear import LinearEstimate
 

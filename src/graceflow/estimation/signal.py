@@ -182,4 +182,6 @@ def learn_signal(
         covariance = typical_covariance()
     components.append(Component(residuals, covariance, monthly, shares=shares))
     persistence = learn_persistence(residuals, years, noise)
-    return SignalModel(tuple(components), persistence, years, baseline, design - baseline @ design, first_degree)
+    return SignalModel(
+        tuple(components), persistence, years, baseline, design - baseline @ design, first_degree
+    )

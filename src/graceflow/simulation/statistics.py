@@ -42,7 +42,10 @@ class SignalStatistics:
     persistence: Floats
 
     def to_json(self) -> str:
-        rounded = {field.name: np.round(getattr(self, field.name), 2 + ("spectrum" in field.name)) for field in fields(self)}
+        rounded = {
+            field.name: np.round(getattr(self, field.name), 2 + ("spectrum" in field.name))
+            for field in fields(self)
+        }
         lines = (f'"{name}":{json.dumps(v.tolist(), separators=(",", ":"))}' for name, v in rounded.items())
         return "{\n" + ",\n".join(lines) + "\n}\n"
 

@@ -45,7 +45,9 @@ class World:
         from graceflow.formats.level2 import read_truth
 
         sources = {**({"signal": truth} if truth else {}), **(truth_components or {})}
-        return cls(seed, {name: read_truth(source, max_degree=MAX_DEGREE) for name, source in sources.items()})
+        return cls(
+            seed, {name: read_truth(source, max_degree=MAX_DEGREE) for name, source in sources.items()}
+        )
 
     def spans(self, default: Spans) -> Spans:
         """The months that all given series have, or `default` if none is given."""

@@ -1,0 +1,89 @@
+"""Trend, annual and semi-annual terms of regional series, with uncertainties that allow for persistence.
+
+The terms are those of ordinary least squares. Their covariance is that of the same fit to residuals
+which are white noise plus a first-order process, whose share and timescale are averaged over by their
+restricted likelihood. Wet and dry years make the residuals persist, and white noise alone would
+understate a trend's error several times over.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from graceflow.base.arrays import Floats, batches
+from graceflow.estimation.kalman import Normals, kalman_filter
+from graceflow.estimation.persistence import gauss_markov
+from graceflow.sphere.seasons import TERMS, fit_seasons, supported_design
+
+_TIMESCALES_YEARS = (0.05, 0.1, 0.2, 0.35, 0.6, 1.0, 1.7, 3.0, 5.0)
+_WHITE_SHARES = (0.01, 0.05, 0.2, 0.5, 0.8, 0.98)
+_DIFFUSE = 1e3
+
+
+@dataclass(frozen=True, eq=False)
+class SeasonalFit:
+    """`terms` (6, series) in the order of `TERMS`, and `covariance` (series, 6, 6). NaN where undetermined."""
+
+    terms: Floats
+    covariance: Floats
+
+    def trend(self) -> tuple[Floats, Floats]:
+        """The rate a year, and its σ."""
+        return self.terms[1], np.sqrt(self.covariance[:, 1, 1])
+
+    def wave(self, cycles: int) -> tuple[Floats, Floats, Floats]:
+        """Amplitude, its σ, and the first peak's day of the year, for one or two cycles a year."""
+        pair = slice(2 * cycles, 2 * cycles + 2)
+        phase = np.arctan2(self.terms[pair][1], self.terms[pair][0])
+        along = np.column_stack([np.cos(phase), np.sin(phase)])
+        variance = np.einsum("si,sij,sj->s", along, self.covariance[:, pair, pair], along)
+        return np.hypot(*self.terms[pair]), np.sqrt(variance), phase / (2 * np.pi) % 1 * 365.25 / cycles
+
+
+def _log_likelihoods(
+    years: Floats, design: Floats, values: Floats, timescale: Floats, white: Floats
+) -> Floats:
+    """(models, series), for residuals of unit variance around diffuse terms."""
+    terms = np.ones((len(white), 1, design.shape[1]))
+    timescales = np.concatenate([timescale[:, None, None], np.inf * terms], axis=-1)
+    variances = np.concatenate([1 - white[:, None, None], _DIFFUSE * terms], axis=-1)
+    normals = (
+        Normals.independent(value[:, None], white[:, None, None], np.append(1, row)[None])
+        for value, row in zip(values, design, strict=True)
+    )
+    return kalman_filter(gauss_markov(years, timescales, variances), normals, spread="none").log_likelihood
+
+
+def _residual_covariance(years: Floats, residuals: Floats) -> Floats:
+    """(series, terms, terms): the covariance that residuals like these give the fitted terms."""
+    design = supported_design(years)
+    fit, freedom, apart = np.linalg.pinv(design), len(years) - design.shape[1], np.abs(years[:, None] - years)
+    lasting = np.array([fit @ np.exp(-apart / timescale) @ fit.T for timescale in _TIMESCALES_YEARS])
+    which, white = (axis.ravel() for axis in np.meshgrid(range(len(lasting)), _WHITE_SHARES))
+    unit = white[:, None, None] * (fit @ fit.T) + (1 - white[:, None, None]) * lasting[which]
+    size = np.sqrt(np.mean(residuals**2, axis=0))
+    covariance = np.empty((len(size), *unit.shape[1:]))
+    for batch in batches(len(size), 500):
+        # A series of zeros gives the determinant's part of the likelihood alone.
+        values = np.pad(residuals[:, batch] / np.maximum(size[batch], 1e-300), ((0, 0), (1, 0)))
+        likelihood = _log_likelihoods(years, design, values, np.array(_TIMESCALES_YEARS)[which], white)
+        level = np.maximum(2 * (likelihood[:, :1] - likelihood[:, 1:]) / freedom, 1e-12)
+        score = likelihood[:, :1] - freedom / 2 * np.log(level)
+        weights = np.exp(score - score.max(axis=0))
+        covariance[batch] = np.tensordot(
+            (weights * level * size[batch] ** 2 / weights.sum(axis=0)).T, unit, 1
+        )
+    return covariance
+
+
+def seasonal_fit(years: Floats, values: Floats, systematic: Floats | None = None) -> SeasonalFit:
+    """The fit of series (epochs, series). `systematic`, (6, series), adds a σ to each term."""
+    fitted, residuals = fit_seasons(years, values)
+    count, known = values.shape[1], len(fitted)
+    terms, covariance = np.full((len(TERMS), count), np.nan), np.full((count, len(TERMS), len(TERMS)), np.nan)
+    terms[:known] = fitted
+    if len(years) > known:
+        covariance[:, :known, :known] = _residual_covariance(years, residuals)
+    if systematic is not None:
+        covariance += systematic.T[:, :, None] ** 2 * np.eye(len(TERMS))
+    return SeasonalFit(terms, covariance)
