@@ -7,7 +7,9 @@ grid_step: 5
 water: {}
 
 # The simulated months that stand in where no `level2` is given.
-simulation: {}
+simulation:
+  first_month: "2004-01"
+  months: 36
 
 # The spatial covariance model (Boergens et al. 2020).
 covariance: {}

@@ -83,7 +83,7 @@ def _replace(series: xr.Dataset, note: LowDegreeSeries, indices: list[int], labe
         notify(
             f"{note.name} has no {label} for {lacking.sum()} solutions: "
             f"{some_of(month_names(spans.middle[lacking]), 60)}. It was predicted there from the trend and "
-            "seasons of the note's nearest rows, with their scatter as its error. A newer note would be better."
+            "seasons of the note's nearest rows, with their scatter as its error."
         )
 
 

@@ -22,7 +22,7 @@ _DIFFUSE = 1e3
 
 @dataclass(frozen=True, eq=False)
 class SeasonalFit:
-    """`terms` (6, series) in the order of `TERMS`, and `covariance` (series, 6, 6). NaN where undetermined."""
+    """`terms` (6, series) in the order of `TERMS`, and `covariance` (series, 6, 6). NaN if unknown."""
 
     terms: Floats
     covariance: Floats

@@ -41,7 +41,7 @@ class Wiener:
         return kept.T
 
     def weights(self, fields: Floats) -> Floats:
-        """(S + N)⁻¹·y for each field. Times a functional's covariance with the signal, that is its estimate."""
+        """(S + N)⁻¹·y for each field. Times a functional's covariance with y, that is its estimate."""
         return cho_solve((self.factor, True), self._observed(fields), check_finite=False).T
 
     def explained(self, cross: Floats) -> Floats:

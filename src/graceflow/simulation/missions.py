@@ -10,7 +10,7 @@ from graceflow.estimation.noise import stripe_covariance
 from graceflow.observing.orbit import Orbit
 from graceflow.simulation.world import World
 from graceflow.sphere.epochs import Spans
-from graceflow.sphere.harmonics import degrees_and_orders
+from graceflow.sphere.harmonics import degrees_and_orders, to_degree
 from graceflow.sphere.persistence import with_persistence
 from graceflow.sphere.series import converted, make_series
 
@@ -39,11 +39,12 @@ def _monthly_factors(rng: np.random.Generator, count: int, max_degree: int) -> F
     return factors
 
 
-def simulate_solutions(world: World, spans: Spans, max_degree: int, centre: int = 0) -> xr.Dataset:
+def simulate_solutions(world: World, spans: Spans, max_degree: int, centre: int = 0, signal: Floats | None = None) -> xr.Dataset:
     """Stokes coefficients with formal sigmas: the signal, the background models' error, and stripes.
 
     The stripes differ from what the estimators assume, as real ones do: the orbit decays, resonant orders
     and short-repeat months stand out, and a part persists. Another `centre` draws other stripes.
+    `signal` is the world's, if the caller has it already.
     """
     count = len(spans)
     factors = _monthly_factors(random_stream(world.seed, "mission"), count, max_degree)
@@ -60,5 +61,5 @@ def simulate_solutions(world: World, spans: Spans, max_degree: int, centre: int 
     background = world.component("background_error", spans, max_degree)
     # Degree 1 comes from a technical note, with its own error.
     noise[:, 1:4], background[:, :4] = _DEGREE_ONE_SIGMA_CM * rng.standard_normal((count, 3)), 0
-    heights = world.signal(spans, max_degree) + background + noise
+    heights = to_degree(world.signal(spans, max_degree) if signal is None else signal, max_degree) + background + noise
     return converted(make_series(heights, spans, quantity="water_height", sigma=sigma), "stokes")

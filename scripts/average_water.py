@@ -1,0 +1,18 @@
+"""Average the estimate over the regions."""
+
+from graceflow.formats.outlines import read_regions
+from graceflow.formats.pickles import read_pickle
+from graceflow.formats.stores import open_store
+from graceflow.formats.tables import write_table
+from graceflow.pipeline.job import running
+from graceflow.studies.water.simulated import true_means
+from graceflow.studies.water.tables import series_table, trend_table
+
+with running(snakemake) as job:
+    regions = read_regions(job.settings.regions, job.settings.region_name_field)
+    estimate, anomalies = read_pickle(job.input.estimate), open_store(job.input.anomalies)
+    series, further = estimate.regional(regions), {}
+    if "truth" in anomalies:
+        further["true_cm"] = true_means(anomalies["truth"].values, regions)
+    write_table(job.output.series, series_table(regions, estimate.spans, series, further))
+    write_table(job.output.trends, trend_table(regions, estimate.spans, series))

@@ -1,0 +1,14 @@
+"""Filter the solutions."""
+
+from graceflow.estimation.methods import estimate_with
+from graceflow.estimation.observations import Observations
+from graceflow.formats.love import read_love_numbers
+from graceflow.formats.pickles import write_pickle
+from graceflow.formats.stores import open_store
+from graceflow.pipeline.job import running
+
+with running(snakemake) as job:
+    settings = job.settings
+    love = read_love_numbers(settings.love_numbers) if settings.level2 and settings.love_numbers else None
+    anomalies = open_store(job.input.anomalies).drop_vars("truth", errors="ignore").load()
+    write_pickle(job.output.estimate, estimate_with(settings.filter, Observations.from_series(anomalies, love)))

@@ -1,0 +1,10 @@
+"""Read and correct the user's solutions."""
+
+from graceflow.pipeline.job import running
+from graceflow.studies.water.solutions import read_anomalies
+
+KEYS = ("level2", "exclude", "degree_one", "low_zonals", "c30_from", "gia", "love_numbers", "baseline")
+
+with running(snakemake) as job:
+    options = {key: getattr(job.settings, key) for key in KEYS}
+    job.write_store(job.output.anomalies, read_anomalies(max_degree=int(job.wildcards.degree), **options))

@@ -1,0 +1,1 @@
+"""Water storage with error bars from monthly solutions, real or simulated."""

@@ -1,0 +1,71 @@
+"""The tables of `water`: regional series, and their trends and seasons."""
+
+from collections.abc import Mapping, Sequence
+
+import numpy as np
+import pandas as pd
+
+from graceflow.base.arrays import Floats
+from graceflow.base.notices import notify, some_of
+from graceflow.estimation.estimate import RegionalSeries
+from graceflow.estimation.trends import seasonal_fit
+from graceflow.sphere.constants import GT_PER_CM_KM2
+from graceflow.sphere.epochs import Spans
+from graceflow.sphere.regions import Region
+from graceflow.sphere.seasons import TERMS, fit_seasons
+
+_SMALLEST_RESOLVED_KM2 = 20_000
+
+
+def series_table(
+    regions: Sequence[Region], spans: Spans, series: RegionalSeries, further: Mapping[str, Floats] | None = None
+) -> pd.DataFrame:
+    """One row a region and epoch. `further` holds more columns by name, each (epochs, regions)."""
+    if tiny := [region.name for region in regions if region.area_km2 < _SMALLEST_RESOLVED_KM2]:
+        notify(
+            f"{len(tiny)} regions are smaller than {_SMALLEST_RESOLVED_KM2:,} km², far below what GRACE resolves: "
+            f"{some_of(tiny)}. Their series are those of their surroundings, and their error bars leave out "
+            "signal finer than 110 km."
+        )
+    columns = {
+        "ewh_cm": series.mean,
+        "sigma_cm": series.sigma,
+        "sigma_noise_cm": series.noise,
+        "sigma_leakage_cm": series.leakage,
+        "sigma_omission_cm": series.omission,
+        "sigma_formal_cm": series.formal,
+        **(further or {}),
+    }
+    times = {"time": spans.middle, "start": spans.start, "end": spans.end}
+    return pd.DataFrame(
+        {
+            "region": np.repeat(np.array([region.name for region in regions], object), len(spans)),
+            **{name: np.tile(values, len(regions)) for name, values in times.items()},
+            **{name: values.T.ravel() for name, values in columns.items()},
+        },
+        copy=False,
+    )
+
+
+def _systematic_terms(years: Floats, series: RegionalSeries) -> Floats:
+    """The estimate's own, or else the share of each term that leakage and omission have of the whole."""
+    if series.systematic_terms is not None:
+        return series.systematic_terms
+    lost = np.sqrt(np.mean(series.leakage**2 + series.omission**2, axis=0))
+    terms = fit_seasons(years, series.mean)[0]
+    terms = np.pad(terms, ((0, len(TERMS) - len(terms)), (0, 0)))
+    sizes = np.abs(terms)
+    sizes[2:] = np.repeat(np.hypot(terms[2::2], terms[3::2]), 2, axis=0)
+    return sizes * lost / np.maximum(series.mean.std(axis=0), lost + 1e-30)
+
+
+def trend_table(regions: Sequence[Region], spans: Spans, series: RegionalSeries) -> pd.DataFrame:
+    """One row a region. A term that the series is too short for is left empty."""
+    fit = seasonal_fit(spans.years, series.mean, _systematic_terms(spans.years, series))
+    area = np.array([region.area_km2 for region in regions])
+    columns: dict[str, object] = {"region": [region.name for region in regions], "area_km2": area}
+    (*annual, annual_peak), (*semiannual, semiannual_peak) = fit.wave(1), fit.wave(2)
+    for name, (value, sigma) in (("trend_{}_per_year", fit.trend()), ("annual_{}", annual), ("semiannual_{}", semiannual)):
+        for unit, factor in (("cm", 1), ("gt", area * GT_PER_CM_KM2)):
+            columns |= {name.format(unit): factor * value, f"sigma_{name.format(unit)}": factor * sigma}
+    return pd.DataFrame(columns | {"annual_peak_day": annual_peak + 1, "semiannual_peak_day": semiannual_peak + 1})

@@ -1,0 +1,67 @@
+# Corrected, unfiltered anomalies at any degree: from the user's files, or simulated with their truth.
+
+REAL_SOLUTIONS = results("solutions/real_n{degree}.zarr")
+SIMULATED_SOLUTIONS = results("solutions/simulated_n{degree}.zarr")
+SOLUTIONS = REAL_SOLUTIONS if settings.level2 else SIMULATED_SOLUTIONS
+EPOCHS = epoch_count(settings)
+
+solutions = lambda degree, pattern=SOLUTIONS: pattern.replace("{degree}", str(degree))
+series_mb = lambda degree: 8e-6 * EPOCHS * (int(degree) + 1) ** 2
+
+
+rule read_solutions:
+    """Read the Level-2 files, replace the low degrees, and remove GIA and the baseline."""
+    output:
+        anomalies=directory(REAL_SOLUTIONS),
+    log:
+        log_file("read_solutions_n{degree}"),
+    benchmark:
+        benchmark_file("read_solutions_n{degree}")
+    wildcard_constraints:
+        degree=r"\d+",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **costs(
+            memory_mb=lambda wildcards: 300 + 9 * series_mb(wildcards.degree),
+            seconds=lambda wildcards: 3 + 0.3 * series_mb(wildcards.degree),
+        ),
+    params:
+        task(
+            "read_solutions",
+            "level2",
+            "exclude",
+            "degree_one",
+            "low_zonals",
+            "c30_from",
+            "gia",
+            "love_numbers",
+            "baseline",
+        ),
+    script:
+        "../../scripts/read_solutions.py"
+
+
+rule simulate_solutions:
+    """Add striped noise to the truth, and take the same corrections as for real files."""
+    output:
+        anomalies=directory(SIMULATED_SOLUTIONS),
+    log:
+        log_file("simulate_solutions_n{degree}"),
+    benchmark:
+        benchmark_file("simulate_solutions_n{degree}")
+    wildcard_constraints:
+        degree=r"\d+",
+    conda:
+        ENVIRONMENT
+    threads: 1
+    resources:
+        **costs(
+            memory_mb=lambda wildcards: 400 + 2.2 * series_mb(180) + 14 * series_mb(wildcards.degree),
+            seconds=4 + 0.025 * EPOCHS,
+        ),
+    params:
+        task("simulate_solutions", "seed", "truth", "truth_components", "simulation", "baseline"),
+    script:
+        "../../scripts/simulate_solutions.py"
