@@ -11,4 +11,6 @@ with running(snakemake) as job:
     settings = job.settings
     love = read_love_numbers(settings.love_numbers) if settings.level2 and settings.love_numbers else None
     anomalies = open_store(job.input.anomalies).drop_vars("truth", errors="ignore").load()
-    write_pickle(job.output.estimate, estimate_with(settings.filter, Observations.from_series(anomalies, love)))
+    write_pickle(
+        job.output.estimate, estimate_with(settings.filter, Observations.from_series(anomalies, love))
+    )

@@ -1,9 +1,11 @@
 # Corrected, unfiltered anomalies at any degree: from the user's files, or simulated with their truth.
 
+from graceflow.pipeline.inputs import files_behind
+
 REAL_SOLUTIONS = results("solutions/real_n{degree}.zarr")
 SIMULATED_SOLUTIONS = results("solutions/simulated_n{degree}.zarr")
 SOLUTIONS = REAL_SOLUTIONS if settings.level2 else SIMULATED_SOLUTIONS
-EPOCHS = epoch_count(settings)
+EPOCHS = len(files_behind(settings.level2 or settings.truth, plan.folder)) or settings.simulation.months
 
 solutions = lambda degree, pattern=SOLUTIONS: pattern.replace("{degree}", str(degree))
 series_mb = lambda degree: 8e-6 * EPOCHS * (int(degree) + 1) ** 2

@@ -31,15 +31,15 @@ _STRIPE_FLOOR_CM = 1.3
 
 # Latitude, longitude, radius in km, and Gt a year.
 _ICE_SHEET_TRENDS = (
-    (65, -40, 400, -80),
-    (68, -51, 400, -80),
+    (65, -40, 400, -90),
+    (68, -51, 400, -75),
     (76, -60, 400, -75),
     (77, -24, 600, -35),
-    (-75, -108, 400, -135),
+    (-75, -108, 400, -150),
     (-68, -64, 400, -30),
     (-70, 25, 900, 60),
     (-67, 117, 400, -20),
-    (-82, -150, 400, 20),
+    (-82, -150, 400, 15),
 )
 _GLACIER_TRENDS = (
     (60, -141, 350, -55),
@@ -71,7 +71,7 @@ class _Texture:
         return synthesise(self.coefficients(rng), _GRID)
 
 
-_LAND = _Texture(14, 3.2)
+_LAND = _Texture(24, 4.0)
 _RELIEF = _Texture(25, 3.0)
 _SEA = _Texture(8, 3.6, 120)
 _WEATHER = _Texture(10, 3.6, 60)
@@ -112,13 +112,13 @@ def _uneven(rng: np.random.Generator, spread: float) -> Floats:
 
 def _hydrology(rng: np.random.Generator) -> _Recipe:
     real, land = real_statistics(), surfaces(_GRID).land
-    anomaly = 1.15 * land * _real(real.anomaly, _STRIPE_FLOOR_CM) * _uneven(rng, 0.3)
+    anomaly = 1.65 * land * _real(real.anomaly, _STRIPE_FLOOR_CM) * _uneven(rng, 0.3)
     terms = [
-        0.16 * anomaly * _LAND.map(rng),
+        0.12 * anomaly * _LAND.map(rng),
         *_annual_terms(rng, 1.05 * land * _real(real.annual) * _uneven(rng, 0.5), _real_phase()),
-        *(0.85 * land * _real(real.semiannual) * _LAND.map(rng) for _ in range(2)),
+        *(1.0 * land * _real(real.semiannual) * _LAND.map(rng) for _ in range(2)),
     ]
-    return _Recipe(np.array(terms), anomaly, _LAND, ((45, 0.35), (550, 0.65)))
+    return _Recipe(np.array(terms), anomaly, _LAND, ((45, 0.35), (500, 0.65)))
 
 
 def _ice(rng: np.random.Generator) -> _Recipe:
@@ -133,7 +133,7 @@ def _ice(rng: np.random.Generator) -> _Recipe:
     snow = 0.6 * ice + 5 * margins
     seasons = _annual_terms(rng, snow + 0.35 * np.abs(trend) * ice, _real_phase())
     terms = [trend, *seasons, *(0.25 * snow * _LAND.map(rng) for _ in range(2))]
-    return _Recipe(np.array(terms), 2 * snow + 0.7 * np.abs(trend), _LAND, ((60, 0.12), (1500, 0.88)))
+    return _Recipe(np.array(terms), 2.6 * snow + 0.9 * np.abs(trend), _LAND, ((60, 0.12), (1500, 0.88)))
 
 
 def _sea_strength() -> Floats:
@@ -143,13 +143,13 @@ def _sea_strength() -> Floats:
 def _ocean(rng: np.random.Generator) -> _Recipe:
     strength = _sea_strength()
     terms = [share * strength * _SEA.map(rng) for share in (0.15, 0.7, 0.7, 0.3, 0.3)]
-    return _Recipe(np.array(terms), 0.9 * strength, _SEA, ((20, 0.6), (400, 0.4)))
+    return _Recipe(np.array(terms), 1.25 * strength, _SEA, ((20, 0.6), (400, 0.4)))
 
 
 def _background_error(rng: np.random.Generator) -> _Recipe:
     """Errors of the pressure field grow towards the poles; those of the ocean go with its signal."""
     air = 0.5 + 0.9 * np.sin(np.radians(_GRID.points[0])) ** 4
-    strength = np.hypot(air, 1.3 * _sea_strength())
+    strength = 1.4 * np.hypot(air, 1.3 * _sea_strength())
     return _Recipe(np.zeros((5, *_GRID.shape)), strength, _WEATHER, ((1.5, 0.93), (40, 0.07)))
 
 

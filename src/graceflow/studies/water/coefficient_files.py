@@ -9,7 +9,9 @@ from graceflow.sphere.harmonics import max_degree_of, per_coefficient
 from graceflow.sphere.loading import LoveNumbers, water_height_factors
 
 
-def write_coefficient_files(folder: Path, estimate: Estimate, label: str, love: LoveNumbers | None = None) -> None:
+def write_coefficient_files(
+    folder: Path, estimate: Estimate, label: str, love: LoveNumbers | None = None
+) -> None:
     """One file of Stokes coefficients a solution, named by `label` and its first and last day."""
     to_cm = per_coefficient(water_height_factors(max_degree_of(estimate.coefficients), love))
     spans, names = estimate.spans, set()

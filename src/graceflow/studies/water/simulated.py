@@ -14,10 +14,14 @@ from graceflow.sphere.harmonics import max_degree_of
 from graceflow.sphere.regions import Region, mean_functionals
 
 
-def simulated_anomalies(world: World, spans: Spans, max_degree: int, baseline: Sequence[int] | None) -> xr.Dataset:
+def simulated_anomalies(
+    world: World, spans: Spans, max_degree: int, baseline: Sequence[int] | None
+) -> xr.Dataset:
     """A series of corrected anomalies, with `truth`: the signal to degree 180, on the same baseline."""
     truth = world.signal(spans)
-    anomalies = corrected_anomalies(simulate_solutions(world, spans, max_degree, signal=truth), baseline=baseline)
+    anomalies = corrected_anomalies(
+        simulate_solutions(world, spans, max_degree, signal=truth), baseline=baseline
+    )
     truth -= anomalies["baseline_weight"].values @ truth
     return anomalies.assign(truth=(("time", "truth_coefficient"), truth.astype(np.float32), {"units": "cm"}))
 

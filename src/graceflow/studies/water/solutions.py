@@ -48,5 +48,7 @@ def read_anomalies(
             "set `low_zonals` to a TN-14 file."
         )
     if not gia:
-        notify("No `gia` is removed, so trends include the solid Earth's rebound, most of all near the poles.")
+        notify(
+            "No `gia` is removed, so trends include the solid Earth's rebound, most of all near the poles."
+        )
     return anomalies

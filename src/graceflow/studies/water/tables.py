@@ -18,7 +18,10 @@ _SMALLEST_RESOLVED_KM2 = 20_000
 
 
 def series_table(
-    regions: Sequence[Region], spans: Spans, series: RegionalSeries, further: Mapping[str, Floats] | None = None
+    regions: Sequence[Region],
+    spans: Spans,
+    series: RegionalSeries,
+    further: Mapping[str, Floats] | None = None,
 ) -> pd.DataFrame:
     """One row a region and epoch. `further` holds more columns by name, each (epochs, regions)."""
     if tiny := [region.name for region in regions if region.area_km2 < _SMALLEST_RESOLVED_KM2]:
@@ -65,7 +68,13 @@ def trend_table(regions: Sequence[Region], spans: Spans, series: RegionalSeries)
     area = np.array([region.area_km2 for region in regions])
     columns: dict[str, object] = {"region": [region.name for region in regions], "area_km2": area}
     (*annual, annual_peak), (*semiannual, semiannual_peak) = fit.wave(1), fit.wave(2)
-    for name, (value, sigma) in (("trend_{}_per_year", fit.trend()), ("annual_{}", annual), ("semiannual_{}", semiannual)):
+    for name, (value, sigma) in (
+        ("trend_{}_per_year", fit.trend()),
+        ("annual_{}", annual),
+        ("semiannual_{}", semiannual),
+    ):
         for unit, factor in (("cm", 1), ("gt", area * GT_PER_CM_KM2)):
             columns |= {name.format(unit): factor * value, f"sigma_{name.format(unit)}": factor * sigma}
-    return pd.DataFrame(columns | {"annual_peak_day": annual_peak + 1, "semiannual_peak_day": semiannual_peak + 1})
+    return pd.DataFrame(
+        columns | {"annual_peak_day": annual_peak + 1, "semiannual_peak_day": semiannual_peak + 1}
+    )

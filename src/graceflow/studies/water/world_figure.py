@@ -28,7 +28,10 @@ def draw_simulated_world(anomalies: Floats, spans: Spans, folder: Path) -> None:
     axes[1, 1].set(xlabel="Lag (months)", ylabel="Correlation on land")
     axes[0, 0].legend(loc="upper right")
     on_land = surfaces(Grid(2)).ocean < 0.5
-    for row, name, label in ((axes[2], "annual", "Annual amplitude"), (axes[3], "anomaly", "RMS of anomalies")):
+    for row, name, label in (
+        (axes[2], "annual", "Annual amplitude"),
+        (axes[3], "anomaly", "RMS of anomalies"),
+    ):
         boxes = [getattr(statistics, name) for statistics in both]
         scale, maps = plot.Scale.sequential(f"{label} (cm)", *boxes), [plot.Map(ax, plot.WORLD) for ax in row]
         for panel, values, source in zip(maps, boxes, _SOURCES, strict=True):
