@@ -63,10 +63,18 @@ baseline: [2004, 2009]
 filter: ddk3
 
 # Water storage from monthly solutions.
-water: {}
+water:
+  # Also write the grids as CF netCDF, to water/grids.nc
+  netcdf: false
+  # Also write the filtered anomalies as ICGEM files, to water/coefficients/
+  icgem: false
 
 # The simulated months that stand in where no `level2` is given.
-simulation: {}
+simulation:
+  # First month, as YYYY-MM; `truth` overrides it
+  first_month: 2003-01
+  # Number of months; `truth` overrides it
+  months: 120
 
 # The spatial covariance model (Boergens et al. 2020).
 covariance: {}
