@@ -43,7 +43,7 @@ class LinearEstimate(Estimate):
         return to_degree(self.operator.apply(signals[:, : self.operator.size]), SIGNAL_DEGREE) - signals
 
     def regional(self, regions: Sequence[Region]) -> RegionalSeries:
-        some = progress(batches(len(regions), REGIONS_AT_ONCE), f"Error budgets of {REGIONS_AT_ONCE} regions")
+        some = progress(batches(len(regions), REGIONS_AT_ONCE), "Batches of regions")
         return RegionalSeries.joined([self._regional(regions[batch]) for batch in some])
 
     def _regional(self, regions: Sequence[Region]) -> RegionalSeries:

@@ -102,7 +102,7 @@ class AdaptiveEstimate(Estimate):
         return synthesise(self.coefficients[epochs], grid), np.sqrt(np.maximum(variance, 0))
 
     def regional(self, regions: Sequence[Region]) -> RegionalSeries:
-        some = progress(batches(len(regions), REGIONS_AT_ONCE), f"Error budgets of {REGIONS_AT_ONCE} regions")
+        some = progress(batches(len(regions), REGIONS_AT_ONCE), "Batches of regions")
         return RegionalSeries.joined([self._regional(regions[batch]) for batch in some])
 
     def _regional(self, regions: Sequence[Region]) -> RegionalSeries:

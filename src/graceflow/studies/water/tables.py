@@ -26,9 +26,9 @@ def series_table(
     """One row a region and epoch. `further` holds more columns by name, each (epochs, regions)."""
     if tiny := [region.name for region in regions if region.area_km2 < _SMALLEST_RESOLVED_KM2]:
         notify(
-            f"{len(tiny)} regions are smaller than {_SMALLEST_RESOLVED_KM2:,} km², far below what GRACE resolves: "
-            f"{some_of(tiny)}. Their series are those of their surroundings, and their error bars leave out "
-            "signal finer than 110 km."
+            f"{len(tiny)} regions are smaller than {_SMALLEST_RESOLVED_KM2:,} km², "
+            f"far below what GRACE resolves: {some_of(tiny)}. Their series are those of their surroundings, "
+            "and their error bars leave out signal finer than 110 km."
         )
     columns = {
         "ewh_cm": series.mean,
