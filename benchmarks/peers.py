@@ -59,10 +59,3 @@ def toolkit_maps(arrays: Floats, grid: Grid) -> Floats:
     return np.array(
         [harmonic_summation(c, s, grid.lon, grid.lat, LMAX=last, PLM=legendre).T for c, s in arrays]
     )
-
-
-def sagea_means(maps: Any, masks: Floats) -> Floats:
-    """(fields, regions) from SaGEA's grids and the share of each cell that a region covers."""
-    from sagea import GRD
-
-    return maps.extract.maskGRD(GRD(masks, maps.lat, maps.lon)).T

@@ -89,7 +89,29 @@ destriping: {}
 mascons: {}
 
 # Complete models with omission errors (Schuh et al.).
-omission: {}
+omission:
+  # Random fields in each Monte-Carlo test
+  draws: 400
+  # Last degree of those fields
+  draw_degree: 360
+  # Your own model: a coefficient file with sigmas, or SINEX. The keys below concern it
+  model: null
+  # `geoid_height`, `gravity_anomaly` or `water_height`
+  quantity: geoid_height
+  # Table of `lat`, `lon` and, if wanted, `name`. Without it, the means over `regions`
+  points: null
+  # `kaula`, `tscherning_rapp`, `fitted` (a power law) or `table`
+  background: kaula
+  # For `table`: the columns `degree` and `variance`, of Stokes coefficients
+  degree_variances: null
+  # For `fitted`: a field to take from the model first, as the mean from a month
+  reference: null
+  # First and last degree in which the background is a prior on the model
+  transition: null
+  # First omitted degree; by default the one after the transition or the model
+  omitted_from: null
+  # Last omitted degree; by default there is no end
+  omitted_to: null
 
 # All filters on one truth.
 scoreboard: {}

@@ -19,7 +19,8 @@ destriping: {}
 mascons: {}
 
 # Complete models with omission errors (Schuh et al.).
-omission: {}
+omission:
+  draws: 2000
 
 # All filters on one truth.
 scoreboard: {}

@@ -24,7 +24,9 @@ destriping: {}
 mascons: {}
 
 # Complete models with omission errors (Schuh et al.).
-omission: {}
+omission:
+  draws: 20
+  draw_degree: 200
 
 # All filters on one truth.
 scoreboard: {}

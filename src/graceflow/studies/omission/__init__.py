@@ -1,0 +1,1 @@
+"""Complete models: commission, transition and omission errors (Schuh et al.)."""
