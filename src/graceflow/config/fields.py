@@ -1,12 +1,17 @@
 """What settings are built from."""
 
+import difflib
 import glob
+import re
 from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
 _EMPTY_WORDS = ("none", "null", "~", "")
+FILTERS = "`none`, `gauss<km>`, `swenson<km>`, `ddk1` to `ddk8`, `stochastic`, `stochastic_published`, "
+FILTERS += "`mascon` or `adaptive`"
+_FILTER_PATTERN = r"none|(gauss|swenson)[1-9]\d{0,3}|ddk[1-8]|stochastic(_published)?|mascon|adaptive"
 
 
 class FilePattern(str):
@@ -33,6 +38,22 @@ def as_path_text(value: Any) -> Any:
 
 
 InputPath = Annotated[FilePattern, BeforeValidator(as_path_text)]
+
+
+def checked_filter(name: str) -> str:
+    """A filter's name in lower case. Raises `ValueError` if there is no such filter."""
+    if re.fullmatch(_FILTER_PATTERN, name.lower()):
+        return name.lower()
+    examples = ["gauss300", "swenson300", "ddk3", "stochastic", "mascon", "adaptive"]
+    nearest = difflib.get_close_matches(name.lower(), examples, n=1)
+    raise ValueError(f"Use {FILTERS}" + (f". Did you mean `{nearest[0]}`?" if nearest else ""))
+
+
+def checked_grid_step(step: float) -> float:
+    """The step of a global grid. Raises `ValueError` if its cells do not fit between the poles."""
+    if abs(180 / step - round(180 / step)) > 1e-6:
+        raise ValueError("The step must divide 180°. Try 0.5, 1 or 2")
+    return step
 
 
 class Section(BaseModel):

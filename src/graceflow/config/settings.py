@@ -1,12 +1,18 @@
 """All settings: the flat keys, which fit on a command line, and a section for each study."""
 
-import difflib
 import re
 from typing import Annotated, Any, Literal
 
 from pydantic import BeforeValidator, Field, field_validator
 
-from graceflow.config.fields import InputPath, Section, as_path_text
+from graceflow.config.fields import (
+    FILTERS,
+    InputPath,
+    Section,
+    as_path_text,
+    checked_filter,
+    checked_grid_step,
+)
 from graceflow.config.sections.covariance import CovarianceSettings
 from graceflow.config.sections.dask import DaskSettings
 from graceflow.config.sections.destriping import DestripingSettings
@@ -18,21 +24,9 @@ from graceflow.config.sections.simulation import SimulationSettings
 from graceflow.config.sections.water import WaterSettings
 
 MOST_SEEDS = 100_000
-_FILTERS = "`none`, `gauss<km>`, `swenson<km>`, `ddk1` to `ddk8`, `stochastic`, `stochastic_published`, "
-_FILTERS += "`mascon` or `adaptive`"
-_FILTER_PATTERN = r"none|(gauss|swenson)[1-9]\d{0,3}|ddk[1-8]|stochastic(_published)?|mascon|adaptive"
 
 Seed = Annotated[int, Field(ge=0)]
 Component = Literal["hydrology", "ice", "ocean", "background_error"]
-
-
-def checked_filter(name: str) -> str:
-    """A filter's name in lower case. Raises `ValueError` if there is no such filter."""
-    if re.fullmatch(_FILTER_PATTERN, name.lower()):
-        return name.lower()
-    examples = ["gauss300", "swenson300", "ddk3", "stochastic", "mascon", "adaptive"]
-    nearest = difflib.get_close_matches(name.lower(), examples, n=1)
-    raise ValueError(f"Use {_FILTERS}" + (f". Did you mean `{nearest[0]}`?" if nearest else ""))
 
 
 class Settings(Section):
@@ -83,7 +77,7 @@ class Settings(Section):
         description="First and last year of the mean that is removed; the whole series, with a notice, "
         "if it misses them",
     )
-    filter: str = Field("ddk3", description=f"Filter of `water`: {_FILTERS}")
+    filter: str = Field("ddk3", description=f"Filter of `water`: {FILTERS}")
 
     water: WaterSettings = WaterSettings()
     simulation: SimulationSettings = SimulationSettings()
@@ -96,6 +90,7 @@ class Settings(Section):
     dask: DaskSettings = DaskSettings()
 
     _known_filter = field_validator("filter")(checked_filter)
+    _divides_the_globe = field_validator("grid_step")(checked_grid_step)
 
     @field_validator("results")
     @classmethod
@@ -134,13 +129,6 @@ class Settings(Section):
         if not re.fullmatch(r"\d{4}-(0[1-9]|1[0-2])(-01)?", str(month)):
             raise ValueError("Give a month as YYYY-MM, such as 2016-08")
         return str(month)[:7]
-
-    @field_validator("grid_step")
-    @classmethod
-    def _divides_the_globe(cls, step: float) -> float:
-        if abs(180 / step - round(180 / step)) > 1e-6:
-            raise ValueError("The step must divide 180°. Try 0.5, 1 or 2")
-        return step
 
     @field_validator("baseline", mode="before")
     @classmethod
