@@ -18,10 +18,12 @@ from graceflow.formats.text import DOWNLOAD_AGAIN, FilePath, WrongFormatError, l
 
 MAX_DEGREE = 2700
 
+_MAX_HEADER = 100_000
 _FIRST_RECORD = re.compile(r"\n[ \t]*(gfct?|GFCT?|GRCOF2|GRCOEF|GRDOTA|grcof2)[ \t]+[-+]?\d")
 _HEADER_MARK = re.compile(
     r"begin_of_head|end_of_head|gravity_constant|earth_gravity_param|FIRST.*SHM|header:"
 )
+_VALUE = re.compile(r"(?:[ \t]*+:\s*\n(?:\s*+(?:long_name|units)\b.*\n){0,2}\s*+value)?[ \t:=]++(\S.*)")
 _TIDE_SYSTEMS = (
     ("exclusive", "tide_free"),
     ("free", "tide_free"),
@@ -53,34 +55,29 @@ class Header:
 
 
 class _Fields:
-    """Header lines by their first word. A nested `value` goes under the key above it."""
+    """Header lines by their first word. A key without a value takes the `value` nested under it."""
 
     def __init__(self, path: FilePath, text: str) -> None:
         self.path = path
-        self.entries: dict[str, list[tuple[int, str]]] = {}
-        parent = ""
-        for number, line in lines_of(text):
-            first, *rest = line.replace(":", " ", 1).split(None, 1) or [""]
-            key = first.lower()
-            value = line.lstrip()[len(first) :].strip(" \t:='\"") if rest else ""
-            if key == "value":
-                key = parent
-            elif not value:
-                parent = key
-            if value:
-                self.entries.setdefault(key, []).append((number, value))
+        self._text = "\n" + text
+        # Unlike `lower`, this keeps every character in its place.
+        self._lowered = self._text.encode("ascii", "replace").lower().decode()
 
     def all(self, *keys: str) -> Iterator[tuple[int, str]]:
-        """Last first, since free text above a header may begin with the same word."""
+        """Lines and values, last first, since free text above a header may begin with the same word."""
         for key in keys:
-            yield from reversed(self.entries.get(key, []))
+            place = len(self._text)
+            while (place := self._lowered.rfind(key, 0, place)) >= 0:
+                value = _VALUE.match(self._text, place + len(key))
+                if value and not self._text[max(place - 80, 0) : place].rpartition("\n")[2].strip():
+                    yield self._text.count("\n", 0, value.end()), value[1].strip(" \t'\"")
 
     def text(self, *keys: str) -> str:
         return next(self.all(*keys), (0, ""))[1]
 
     def word(self, *keys: str, position: int = 0) -> tuple[int, str] | None:
         """The word that should be a number, with its line."""
-        found = [(line, [*value.split(), ""][position]) for line, value in self.all(*keys)]
+        found = [(line, [*value.split(), "", ""][position]) for line, value in self.all(*keys)]
         return next((entry for entry in found if is_number(entry[1])), found[0] if found else None)
 
     def constant(self, what: str, *keys: str, position: int = 0) -> float:
@@ -130,7 +127,7 @@ def _is_normalised(text: str) -> bool:
 
 def first_record(start: str) -> tuple[int, str] | None:
     """Where the first record of coefficients stands in the start of a file, and its key."""
-    match = _FIRST_RECORD.search("\n" + start[:200_000], max(start.find("\nend_of_head", 0, 200_000), 0))
+    match = _FIRST_RECORD.search("\n" + start[:_MAX_HEADER], max(start.find("\nend_of_head", 0, 20_000), 0))
     return (match.start(), match[1].lower()) if match else None
 
 

@@ -1,6 +1,6 @@
 """The records of coefficient files: a key, degree, order, C, S, and perhaps sigmas, dates and a period.
 
-A block of like records is parsed in C. Any other block, and any with a fault, is read line by line,
+A block of like records is parsed at once. Any other block, and any with a fault, is read line by line,
 which alone decides what is an error.
 """
 
@@ -15,9 +15,11 @@ from itertools import takewhile
 import numpy as np
 from numpy.typing import NDArray
 
+from graceflow.base.arrays import Floats
 from graceflow.base.errors import InputError
 from graceflow.formats import dates
 from graceflow.formats.coefficient_headers import MAX_DEGREE, check_degree
+from graceflow.formats.fixed_width import parse_fixed_width
 from graceflow.formats.numerals import check_last_number, is_number, number_at, whole_number_at
 from graceflow.formats.text import DOWNLOAD_AGAIN, FilePath, lines_of, quoted
 
@@ -105,33 +107,40 @@ def _like_records(block: str, first_line: int) -> NDArray[np.void] | None:
     key = words[0].lower() if words else ""
     if (key, len(words)) not in {("gfc", 5), ("gfc", 7), ("grcof2", 9), ("grcof2", 10), ("grdota", 5)}:
         return None
-    numbers = min(len(words), 7) - 3
-    columns = [("key", "S8"), ("degree", "i4"), ("order", "i4"), ("values", "f8", numbers)]
-    columns += [(f"unused{column}", "S1") for column in range(7, len(words))]
+    count = min(len(words), 7) - 3
+    aligned = parse_fixed_width(block, 2, count)
+    parsed = aligned or _parse_delimited(block, count, len(words))
+    if parsed is None:
+        return None
+    (degree, order), values = parsed
+    sound = (
+        ((order >= 0) & (order <= degree) & (degree <= MAX_DEGREE)).all()
+        # A date in the place of a sigma, where a column is missing, fails the upper bound.
+        and np.abs(values).max() < 1e7
+        and values[2:].min(initial=0) >= 0
+    )
+    if not sound:
+        return None
+    lines = np.arange(first_line, first_line + len(degree))
+    if not aligned and len(degree) != block.count("\n") + (not block.endswith("\n")):
+        lines = np.array([number for number, _ in lines_of(block, first_line)])
+    table = np.zeros(len(degree), RECORD)
+    table["kind"], table["line"], table["degree"], table["order"] = _KINDS[key], lines, degree, order
+    table["values"].T[:count] = values
+    table["since"] = table["until"] = table["period"] = np.nan
+    return table
+
+
+def _parse_delimited(block: str, reals: int, words: int) -> tuple[Floats, Floats] | None:
+    """As `parse_fixed_width`, for lines that have the same words but not in the same places."""
+    columns: list[tuple] = [("key", "S8"), ("integers", "i4", 2), ("reals", "f8", reals)]
+    columns += [(f"unused{column}", "S1") for column in range(3 + reals, words)]
     text = block.replace("D", "E").replace("d", "e")
     try:
         parsed = np.loadtxt(io.StringIO(text), np.dtype(columns), comments=None, ndmin=1)
     except ValueError:
         return None
-    degree, order, values = parsed["degree"], parsed["order"], parsed["values"]
-    sound = (
-        (parsed["key"] == parsed["key"][0]).all()
-        and ((order >= 0) & (order <= degree) & (degree <= MAX_DEGREE)).all()
-        # A date in the place of a sigma, where a column is missing, fails the upper bound.
-        and np.abs(values).max() < 1e7
-        and values[:, 2:].min(initial=0) >= 0
-    )
-    if not sound:
-        return None
-    table = np.zeros(len(parsed), RECORD)
-    table["kind"], table["degree"], table["order"] = _KINDS[key], degree, order
-    table["values"][:, :numbers] = values
-    table["since"] = table["until"] = table["period"] = np.nan
-    if len(table) == block.count("\n") + (not block.endswith("\n")):
-        table["line"] = first_line + np.arange(len(table))
-    else:
-        table["line"] = [number for number, _ in lines_of(block, first_line)]
-    return table
+    return (parsed["integers"].T, parsed["reals"].T) if (parsed["key"] == parsed["key"][0]).all() else None
 
 
 def _any_records(

@@ -81,7 +81,10 @@ _SPANS_IN_NAMES: tuple[tuple[str, Callable[..., Span]], ...] = (
         _YEAR + r"(\d{3})\s*[-_]\s*" + _YEAR + r"(\d{3})",
         lambda *n: (_day_of_year(*n[:2]), _day_of_year(*n[2:]) + ONE_DAY),
     ),
-    (_DATE + r"\s*(?:[-_]|_?to_?)\s*" + _DATE, lambda *n: (datetime(*n[:3]), datetime(*n[3:]) + ONE_DAY)),
+    (
+        _DATE + r"(?:T\d{6})?\s*(?:[-_]|_?to_?)\s*" + _DATE,
+        lambda *n: (datetime(*n[:3]), datetime(*n[3:]) + ONE_DAY),
+    ),
     (_DATE + r"[_T](\d\d)", lambda *n: (datetime(*n), datetime(*n) + _ESM_STEP)),
     (_DATE, lambda *n: (datetime(*n), datetime(*n) + ONE_DAY)),
     (_YEAR + r"_(\d\d)_(\d\d)", lambda *n: (datetime(*n), datetime(*n) + ONE_DAY)),

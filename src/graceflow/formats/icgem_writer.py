@@ -3,12 +3,12 @@
 import gzip
 import re
 from datetime import datetime
-from pathlib import Path
 
 import numpy as np
 
 from graceflow.base.arrays import Floats
 from graceflow.base.errors import GraceflowError
+from graceflow.formats.atomic import written_whole
 from graceflow.formats.text import FilePath
 from graceflow.sphere.constants import GM, RADIUS
 from graceflow.sphere.harmonics import max_degree_of
@@ -44,14 +44,8 @@ def write_icgem(
         record % row for row in zip(*(each.tolist() for each in (degree, order, *columns)), strict=True)
     )
     content = (_header(name, max_degree, sigma is not None, span, comment) + body).encode()
-    target = Path(path)
-    partial = target.with_name(f".{target.name}.partial")
-    try:
-        partial.write_bytes(gzip.compress(content, 1, mtime=0) if target.suffix == ".gz" else content)
-        partial.replace(target)
-    except OSError as error:
-        partial.unlink(missing_ok=True)
-        raise GraceflowError(f"{path} cannot be written: {error.strerror}.") from None
+    with written_whole(path) as staged:
+        staged.write_bytes(gzip.compress(content, 1, mtime=0) if staged.suffix == ".gz" else content)
 
 
 def _header(name: str, max_degree: int, has_sigma: bool, span: tuple | None, comment: str) -> str:

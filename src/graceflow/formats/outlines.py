@@ -112,7 +112,7 @@ def _names(path: FilePath, features: Sequence[Feature], name_field: str | None) 
     stem = _as_name(Path(path).name.split(".")[0]) or "region"
     names = [name or (f"{stem} {k}" if len(given) > 1 else stem) for k, name in enumerate(given, 1)]
     if not all(given):
-        notify(f"{given.count('')} feature(s) of {Path(path).name} have no name, and take the file's.")
+        notify(f"{given.count('')} feature(s) of {Path(path).name} have no name.")
     return _made_unique(path, names)
 
 

@@ -137,7 +137,7 @@ def _time_of(cell: str, day_first: bool) -> datetime:
 def _rows(path: FilePath, text: str, separator: str) -> Iterator[Row]:
     """The rows that have any content, with their lines."""
     if separator == " ":
-        text = text.replace("\t", " ")
+        text = re.sub(r"(?m)^# +", "#", text.replace("\t", " "))
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for cells in reader:

@@ -114,7 +114,7 @@ def _table_rows(path: FilePath, header: str, body: str) -> tuple[_Layout, list[_
         # TN-07 marks special rows with a star and a remark.
         (line, words)
         for line, text in lines_of(body, header.count("\n") + 1)
-        if (words := re.split(r"#|(?<!\*)\*(?!\*)", text)[0].split())
+        if (words := _columns(re.split(r"#|(?<!\*)\*(?!\*)", text)[0]))
     ]
     described = [int(number) for number in re.findall(r"(?im)^[ \t]*Column[ \t]*(\d\d?):", header)]
     count = max(described) if max(described, default=0) in _LAYOUTS_BY_COLUMNS else len(lines[0][1])
@@ -129,7 +129,6 @@ def _table_rows(path: FilePath, header: str, body: str) -> tuple[_Layout, list[_
     units = [10.0 ** int(match[1]) if match else layout.sigma_unit for match in stated]
     rows = []
     for line, words in lines:
-        words = _split_joined(words) if len(words) < count else words
         if len(words) != count:
             cause = (
                 f"the row {quoted(' '.join(words))} has {len(words)} columns, but {layout.name} has {count}"
@@ -148,10 +147,10 @@ def _table_rows(path: FilePath, header: str, body: str) -> tuple[_Layout, list[_
     return layout, rows
 
 
-def _split_joined(words: list[str]) -> list[str]:
+def _columns(text: str) -> list[str]:
     """Part fixed-width columns that touch, as an anomaly below −10 or a sigma above 10 makes them."""
-    text = re.sub(r"(?<=\d)-(?=\d+\.)", " -", " ".join(words))
-    return re.sub(r"(\.\d{4})(?=\d+\.\d{4})", r"\1 ", text).split()
+    text = re.sub(r"(?<=\d)-(?=\d{1,3}\.)", " -", text)
+    return re.sub(r"(\.\d{4})(?=\d{1,3}\.\d{4})", r"\1 ", text).split()
 
 
 def _month_later(start: datetime) -> datetime:

@@ -15,6 +15,8 @@ from contextlib import closing
 from itertools import chain
 from pathlib import Path
 
+from isal import igzip, isal_zlib
+
 from graceflow.base.errors import InputError
 
 FilePath = str | os.PathLike[str]
@@ -97,18 +99,19 @@ def _too_large(path: FilePath, max_bytes: int) -> InputError:
 
 
 def _unpacked_chunks(path: FilePath, max_bytes: int) -> Iterator[bytes]:
-    size, total = check_file(path, max_bytes), 0
+    check_file(path, max_bytes)
+    total = 0
     with Path(path).open("rb") as file:
         stream: io.BufferedReader | gzip.GzipFile = file
         # Browsers sometimes gzip a gzipped file once more.
         for _ in range(2):
             if stream.peek(2).startswith(_GZIP_MARK):
-                stream = gzip.GzipFile(fileobj=stream)
+                stream = igzip.GzipFile(fileobj=stream, mode="rb")
         while chunk := stream.read(_CHUNK_BYTES):
             total += len(chunk)
             if total > max_bytes:
                 raise _too_large(path, max_bytes)
-            if total > max(_COMPRESSION_CHECKED_FROM, _MAX_COMPRESSION * size):
+            if total > max(_COMPRESSION_CHECKED_FROM, _MAX_COMPRESSION * file.tell()):
                 raise InputError(
                     path, f"the file unpacks to over {_MAX_COMPRESSION} times its size, which is the limit"
                 )
@@ -151,7 +154,7 @@ def _narrow_chunks(path: FilePath, max_bytes: int) -> Iterator[bytes]:
         if encoding := _wide_encoding(start):
             chunks = (text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
         yield from chunks
-    except (EOFError, zlib.error, gzip.BadGzipFile) as error:
+    except (EOFError, isal_zlib.error, gzip.BadGzipFile) as error:
         cause = "is cut off here" if isinstance(error, EOFError) else "is damaged"
         raise InputError(
             path, f"the gzipped file {cause}", _lines_before_damage(path), DOWNLOAD_AGAIN
