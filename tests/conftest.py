@@ -73,3 +73,11 @@ def _sinex_text(matrix, vector, triangle="U"):
 def sinex_text():
     """A function that gives the SINEX text, for January 2008, of normals in the coefficient layout."""
     return _sinex_text
+
+
+@pytest.fixture(scope="session")
+def csr_record(real_data):
+    """CSR's corrected record, read once. Its noise and signal models are shared too, once learnt."""
+    from tests.csr_record import CsrRecord
+
+    return CsrRecord.read(real_data)
