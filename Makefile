@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 PINNED := --constraint envs/constraints.txt
 export PATH := $(abspath $(BIN)):$(PATH)
 
-.PHONY: run test lint test-slurm test-install benchmark config format constraints
+.PHONY: run test lint test-slurm test-install fuzz benchmark config format constraints
 
 # The workflow. For a target or settings: make run ARGS="water --config filter=gauss300"
 run: $(VENV)/.has-workflow
@@ -28,6 +28,13 @@ test-slurm: $(VENV)/.has-test
 
 test-install: $(VENV)/.has-test
 	$(BIN)/pytest -m install tests/workflow $(ARGS)
+
+# Fuzzes the parsers for SECONDS. Inputs that end in anything but our own error are left in .fuzz/finds.
+SECONDS ?= 120
+fuzz: $(VENV)/.has-fuzz
+	rm -rf .fuzz/finds
+	$(BIN)/python -m tests.formats.fuzz .fuzz -max_total_time=$(SECONDS)
+	test ! -e .fuzz/finds
 
 benchmark: $(VENV)/.has-benchmark
 	$(BIN)/python -m benchmarks $(NAMES)

@@ -145,7 +145,30 @@ LOVE = (
     "3 -1.05 0.07 -0.19\n5 -1.09 0.046 -0.1\n"
 )
 
+TENV3 = "site YYMMMDD yyyy.yyyy __MJD\n" + "".join(
+    f"P056 05NOV{17 + k} 2005.8782 {53691 + k} 1349 4 -119.1 3345 0.5 3988555 0.2 133 0.9{k} 0.008 "
+    "0.0007 0.0008 0.003 -0.1 0.1 -0.1\n"
+    for k in range(3)
+)
+SINEX = (
+    "%=SNX 2.02 TUG 18:300:00000 TUG 08:001:00000 08:032:00000 C 00005 2\n"
+    "+SOLUTION/STATISTICS\n VARIANCE FACTOR 1.5\n-SOLUTION/STATISTICS\n+SOLUTION/NORMAL_EQUATION_VECTOR\n"
+    + "".join(
+        f" {k} {'SN' if m < 0 else 'CN'} 2 -- {abs(m)} 08:016:00000 ---- 2 {k}.0e+11\n"
+        for k, m in enumerate((0, 1, -1, 2, -2), 1)
+    )
+    + "-SOLUTION/NORMAL_EQUATION_VECTOR\n+SOLUTION/NORMAL_EQUATION_MATRIX U\n"
+    + "".join(f" {k} {k} 4.0e+22{' 1.0e+21' * (k < 5)}\n" for k in range(1, 6))
+    + "-SOLUTION/NORMAL_EQUATION_MATRIX U\n%ENDSNX\n"
+)
+
 SAMPLES = {
+    "sinex": SINEX,
+    "tenv3": TENV3,
+    "stations": "station,lat,lon,time,up_mm,sigma\nKöln,50.9,7.0,2008-01-15,1.5,2\n"
+    "Köln,50.9,7.0,2008-02-15,-2.5,2\n",
+    "points": "lat,lon\n50.9,7.25\n-33.5,151.5\n",
+    "degree_variances": "degree,variance\n2,7.9e-12\n3,8.8e-12\n4,2.3e-12\n",
     "icgem": icgem(field()),
     "old_grace": old_grace(field()),
     "yaml_grace": yaml_grace(field()),

@@ -60,6 +60,7 @@ def test_real_tables_read_alike_however_saved(real_data, tmp_path):
         (read_low_degrees, TN13[:-20], "line 8: .*not a whole record"),
         (read_low_degrees, TN13.replace("+5.5e-10", "NaN"), "line 5: C10 is NaN"),
         (read_low_degrees, TN14[:-25], "line 7: .*7 columns"),
+        (read_low_degrees, TN14.replace("52365.0", "5x365.0"), "line 3: column 1"),
         (read_low_degrees, TN14[:-3], "line 7: .*cut off"),
         (read_low_degrees, TN14.replace("-4.8416932E-04", "-4.84"), "line 5: .*cannot be the value of C20"),
         (read_low_degrees, TN14.replace("52395.0 2002.0285", "52300.0 2002.0285"), "line 3: .*does not end"),
@@ -76,7 +77,7 @@ def test_real_tables_read_alike_however_saved(real_data, tmp_path):
         (read_love_numbers, LOVE.replace("\n5 ", "\n3 "), "must rise"),
         (read_love_numbers, LOVE.replace("0.1 0.0", "0.1 -1.0"), "one reference frame"),
     ],
-    ids=range(19),
+    ids=range(20),
 )
 def test_damage_is_refused_with_its_line(read, content, message, tmp_path):
     with pytest.raises(InputError, match=message):

@@ -35,6 +35,7 @@ def test_tables_as_spreadsheets_save_them(content, tmp_path):
         ('A,"1,234",2020-01-01', "decimals or thousands"),
         ("A,1,5,2020-01-01", "4 cells, but the header has 3"),
         ("A,1,2020-01-01\nB,1", "line 3: the row has 2 cells"),
+        ("#DIV/0!,#REF!,2020-01-01", "not a number"),
         ("A,one,2020-01-01", "not a number"),
         ("A,,2020-01-01", "no value"),
         (",1,2020-01-01", "`name` is empty"),

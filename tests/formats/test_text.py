@@ -19,6 +19,9 @@ def test_every_reader_takes_a_file_as_people_save_it(kind, tmp_path):
     path = write(tmp_path, "données [1]/mon fichier", SAMPLES[kind])
     clean = json.dumps(describe(path))
     for way, save in SAVED.items():
+        # In SINEX the first column has a meaning of its own.
+        if (kind, way) == ("sinex", "indented"):
+            continue
         path.write_bytes(save(SAMPLES[kind]))
         assert json.dumps(describe(path)) == clean, way
 
@@ -79,3 +82,9 @@ def test_paths_that_are_no_files_are_refused_without_waiting(tmp_path):
     for name, cause in (("pipe", "pipe, not a file"), ("absent", "no such file"), ("", "a folder")):
         with pytest.raises(InputError, match=re.escape(cause)):
             read_text(tmp_path / name)
+
+
+def test_mixed_encodings_and_separate_accents_give_the_same_letters(tmp_path):
+    assert (
+        read_text(write(tmp_path, "a", "Río Ri\u0301o ".encode() + "Río".encode("cp1252"))) == "Río Río Río"
+    )

@@ -21,7 +21,7 @@ MAX_DEGREE = 2700
 _MAX_HEADER = 100_000
 _FIRST_RECORD = re.compile(r"\n[ \t]*(gfct?|GFCT?|GRCOF2|GRCOEF|GRDOTA|grcof2)[ \t]+[-+]?\d")
 _HEADER_MARK = re.compile(
-    r"begin_of_head|end_of_head|gravity_constant|earth_gravity_param|FIRST.*SHM|header:"
+    r"begin_of_head|end_of_head|gravity_constant|earth_gravity_param|FIRST.{,99}SHM|header:"
 )
 _VALUE = re.compile(r"(?:[ \t]*+:\s*\n(?:\s*+(?:long_name|units)\b.*\n){0,2}\s*+value)?[ \t:=]++(\S.*)")
 _TIDE_SYSTEMS = (
@@ -131,11 +131,16 @@ def first_record(start: str) -> tuple[int, str] | None:
     return (match.start(), match[1].lower()) if match else None
 
 
+def has_header_marks(start: str) -> bool:
+    """Whether the start of a file has words that the headers of coefficient files have."""
+    return bool(_HEADER_MARK.search(start[:20_000]))
+
+
 def split_header(path: FilePath, start: str) -> tuple[Header, int]:
     """The header in the start of a file, and the position at which the records begin."""
     record = first_record(start)
     if record is None:
-        if _HEADER_MARK.search(start[:20_000]) and len(start) < 20_000:
+        if has_header_marks(start) and len(start) < 20_000:
             last_line = start.rstrip().count("\n") + 1
             raise WrongFormatError(path, "the file ends before any coefficient", last_line, DOWNLOAD_AGAIN)
         line, text = next(lines_of(start[:2000]), (1, ""))
@@ -157,9 +162,8 @@ def split_header(path: FilePath, start: str) -> tuple[Header, int]:
     fields = _Fields(path, text)
     if key.startswith("gfc"):
         return _icgem_header(fields, text), position
-    return _old_header(fields) if fields.text("earth") and fields.text("shm") else _yaml_header(
-        fields
-    ), position
+    is_old = not fields.text("earth_gravity_param") and (fields.text("shm") or fields.text("first"))
+    return _old_header(fields) if is_old else _yaml_header(fields), position
 
 
 def is_geocentre_note(start: str) -> bool:

@@ -1,21 +1,27 @@
 """What a file is read as, for `graceflow inspect`."""
 
 import re
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
-from graceflow.formats.coefficient_headers import first_record, is_geocentre_note
+from graceflow.formats import sinex
+from graceflow.formats.coefficient_headers import first_record, has_header_marks, is_geocentre_note
 from graceflow.formats.coefficient_netcdf import is_netcdf
 from graceflow.formats.coefficients import read_fields
+from graceflow.formats.degree_variances import read_degree_variances
 from graceflow.formats.features import is_gis_file, read_layer
 from graceflow.formats.gia import has_rates, read_gia_rates
 from graceflow.formats.love import has_love_numbers, read_love_numbers
 from graceflow.formats.outlines import outline_files, regions_of
+from graceflow.formats.points import read_points
 from graceflow.formats.solution_checks import origin_of
+from graceflow.formats.solution_files import is_named_like_solution
+from graceflow.formats.stations import read_station_file
 from graceflow.formats.technical_notes import is_low_degree_series, read_low_degrees
-from graceflow.formats.text import FilePath, read_start
+from graceflow.formats.text import FilePath, WrongFormatError, quoted, read_start
 from graceflow.sphere.harmonics import degrees_and_orders, index_of, max_degree_of
 
 Description = dict[str, Any]
@@ -24,7 +30,7 @@ Description = dict[str, Any]
 def describe(path: FilePath, name_field: str | None = None) -> Description:
     """Plain values, ready for JSON. `kind` says what the file holds, and the other keys depend on it.
 
-    The whole file is read, so a fault in it is found here as it would be in a run.
+    The whole file is read, so a fault shows here as it would in a run; only a SINEX matrix is left unread.
     """
     path = next(iter(outline_files(path)), Path(path))
     return {"file": str(path), **_by_content(path, name_field)}
@@ -38,9 +44,14 @@ def _by_content(path: Path, name_field: str | None) -> Description:
     start = read_start(path)
     if re.match(r"\s*(\[\s*)?\{", start):
         return _outlines(path, name_field)
+    if start.lstrip().startswith("%=SNX"):
+        return _normal_equations(path)
     record = first_record(start)
     if record and record[1] != "grdota" and not is_geocentre_note(start):
         return _coefficients(path)
+    for description in (_stations, _points, _degree_variances):
+        with suppress(WrongFormatError):
+            return description(path)
     for looks_like, description in (
         (is_low_degree_series, _low_degrees),
         (has_love_numbers, _love_numbers),
@@ -48,7 +59,15 @@ def _by_content(path: Path, name_field: str | None) -> Description:
     ):
         if looks_like(start):
             return description(path)
-    return _coefficients(path)
+    if is_named_like_solution(path) or has_header_marks(start):
+        return _coefficients(path)
+    raise WrongFormatError(
+        path,
+        f"the file, which begins {quoted(start)}, is of no known kind",
+        1,
+        "Known are coefficients, low-degree series, GIA rates, Love numbers, outlines, SINEX normal "
+        "equations, stations, points and degree variances.",
+    )
 
 
 def _coefficients(path: Path) -> Description:
@@ -127,4 +146,47 @@ def _rates(path: Path) -> Description:
         "kind": "GIA rates",
         "max_degree": max_degree_of(rates),
         "c20_per_year": float(rates[index_of(2, 0)]) if has_c20 else None,
+    }
+
+
+def _normal_equations(path: Path) -> Description:
+    header = sinex.read_sinex_header(path)
+    positions = np.zeros(0, int)
+    for title, pieces in sinex.sinex_blocks(path):
+        if title in (sinex.ESTIMATE, sinex.APRIORI, sinex.VECTOR):
+            positions = sinex.read_parameters(path, pieces).positions
+            break
+    coefficients = positions[positions != sinex.NO_COEFFICIENT]
+    return {
+        "kind": "normal equations",
+        "format": "SINEX",
+        "start": header.start.isoformat(),
+        "end": header.end.isoformat(),
+        "parameters": len(positions),
+        "coefficients": len(coefficients),
+        "max_degree": int(np.sqrt(coefficients.max())) if len(coefficients) else None,
+    }
+
+
+def _stations(path: Path) -> Description:
+    stations = [
+        {"name": each.name, "type": each.kind, "lat": each.lat, "lon": each.lon, "epochs": len(each.times)}
+        for each in read_station_file(path)
+    ]
+    return {"kind": "stations", "stations": stations}
+
+
+def _points(path: Path) -> Description:
+    names, lat, lon = read_points(path)
+    rows = zip(names, lat.tolist(), lon.tolist(), strict=True)
+    return {"kind": "points", "points": [{"name": name, "lat": y, "lon": x} for name, y, x in rows]}
+
+
+def _degree_variances(path: Path) -> Description:
+    degrees, variances = read_degree_variances(path)
+    return {
+        "kind": "degree variances",
+        "min_degree": int(degrees[0]),
+        "max_degree": int(degrees[-1]),
+        "total_variance": float(variances.sum()),
     }

@@ -102,7 +102,7 @@ def _read_geojson(path: FilePath) -> Layer:
         features = list(_features_in(document))
         return Layer("GeoJSON", features, _other_than_degrees(_declared_crs(document)))
     except json.JSONDecodeError as error:
-        cut = error.pos >= len(text.rstrip()) - 1 or error.msg.startswith("Unterminated")
+        cut = error.pos >= len(text.rstrip()) or not text.rstrip().endswith(("}", "]"))
         cause = (
             "the file is cut off" if cut else f"the JSON is not valid at column {error.colno}: {error.msg}"
         )

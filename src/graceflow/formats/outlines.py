@@ -99,9 +99,7 @@ def _names(path: FilePath, features: Sequence[Feature], name_field: str | None) 
     if name_field is None:
         field = _guess_name_field(features, fields)
         if field is not None and field.lower() != "name":
-            notify(
-                f"The regions of {Path(path).name} are named by `{field}`. Their fields are {some_of(fields)}."
-            )
+            notify(f"The regions of {Path(path).name} are named by `{field}`. Its fields: {some_of(fields)}.")
     else:
         matches = [each for each in fields if each.casefold() == name_field.casefold()]
         if not matches:

@@ -221,11 +221,16 @@ def read_sheet(
     return Sheet(path, cells, [line for line, _ in rows], separator)
 
 
+def _is_comment(cells: list[str], columns: int) -> bool:
+    """A full row that begins with #DIV/0! or with a name such as #12 is data."""
+    return cells[0].startswith("#") and (cells[0][1:2] in " #" or len(cells) != columns or not any(cells[1:]))
+
+
 def _body(path: FilePath, rows: Iterator[Row], header: Row, last_wanted: int) -> Iterator[Row]:
     """The rows below the header, without comments and repeats of the header."""
     header_line, headings = header
     for line, cells in rows:
-        if line <= header_line or cells == headings or cells[0].startswith("#"):
+        if line <= header_line or cells == headings or _is_comment(cells, len(headings)):
             continue
         if any(cells[len(headings) :]) or len(cells) <= last_wanted:
             raise InputError(

@@ -32,6 +32,7 @@ MAX_NOTE_BYTES = 16 * MEBIBYTE
 
 _DEGREE_ONE = ((1, 0), (1, 1), (1, -1))
 _FIRST_ROW = re.compile(r"(?m)^[ \t]*\d{5}(\.\d*)?[ \t]+\d{4}(\.\d*)?[ \t]")
+_PRODUCT_MARK = re.compile(r"(?im)^[ \t]*product:[ \t]*\n")
 _COLUMN_OF_SIGMA = r"(?im)^[ \t]*Column[ \t]*{}:.*\(1\.?0?[ED](-\d\d)\)"
 # Degree 1 stays below 1e-8, and the others but C20 below 1e-6.
 _LARGEST_VALUE = 1e-5
@@ -74,8 +75,10 @@ def read_low_degrees(path: FilePath) -> LowDegreeSeries:
     if is_geocentre_note(text):
         header, layout, rows = "", _Layout("TN-13", _DEGREE_ONE), _geocentre_rows(path, text)
     elif first := _FIRST_ROW.search(text):
-        header = text[: first.start()]
-        layout, rows = _table_rows(path, header, text[first.start() :])
+        # Where the start of the table is marked, a damaged first row cannot pass for a line of the header.
+        mark = _PRODUCT_MARK.search(text, 0, first.start())
+        header = text[: mark.end() if mark else first.start()]
+        layout, rows = _table_rows(path, header, text[len(header) :])
     else:
         raise WrongFormatError(
             path,

@@ -9,6 +9,7 @@ import io
 import os
 import re
 import stat
+import unicodedata
 import zlib
 from collections.abc import Iterator
 from contextlib import closing
@@ -54,6 +55,7 @@ _WEB_PAGE = re.compile(
 )
 # What word processors and web pages put in place of a space or a minus sign, and marks without width.
 _PLAIN = {0xA0: " ", 0x2009: " ", 0x202F: " ", 0x2212: "-", 0xFEFF: None, 0x200B: None}
+_WINDOWS_1252 = {0xDC00 + byte: bytes([byte]).decode("cp1252", "replace") for byte in range(128, 256)}
 
 
 class WrongFormatError(InputError):
@@ -169,8 +171,10 @@ def _decoded(raw: bytes) -> str:
     try:
         text = raw.decode()
     except UnicodeDecodeError:
-        text = raw.removeprefix(codecs.BOM_UTF8).decode("cp1252", "replace")
+        # Byte by byte, since files that were edited on several systems mix the two encodings.
+        text = raw.decode(errors="surrogateescape").translate(_WINDOWS_1252)
     if not text.isascii():
+        text = unicodedata.normalize("NFC", text)
         for odd, plain in _PLAIN.items():
             text = text.replace(chr(odd), plain or "")
     # MS-DOS ends a file with Ctrl-Z.
