@@ -29,6 +29,8 @@ _SEPARATORS = (",", ";", "\t", "|", " ")
 _ROWS_ABOVE_HEADER = 50
 _MISSING = {"", "na", "n/a", "#n/a", "nan", "null", "none", "-", "--"}
 _THOUSANDS = r"[-+]?[1-9]\d{{0,2}}({0}\d{{3}})+"
+# A row that begins with a spreadsheet's error value, or with a name such as #12, is no comment.
+_COMMENT = re.compile(r"#(?![A-Z/0]{1,6}[!?]|N/A|\d)")
 _LOCAL_DATE = re.compile(r"(\d{1,2})([./-])(\d{1,2})\2(\d{4}|\d\d)(?!\d)(.*)")
 
 
@@ -186,7 +188,7 @@ def _separator_of_bare_numbers(
 ) -> str | None:
     """The separator under which the first row that is no comment holds `count` numbers, if there is one."""
     for separator in sorted(separators, key=";\t| ,".find):
-        rows = (cells for _, cells in _rows(path, text[:100_000], separator) if not cells[0].startswith("#"))
+        rows = (cells for _, cells in _rows(path, text[:100_000], separator) if not _COMMENT.match(cells[0]))
         cells = [cell for cell in next(rows, []) if cell]
         if len(cells) == count and all(
             is_number(cell.replace(",", ".")) and cell[-1] != "," for cell in cells
@@ -221,16 +223,11 @@ def read_sheet(
     return Sheet(path, cells, [line for line, _ in rows], separator)
 
 
-def _is_comment(cells: list[str], columns: int) -> bool:
-    """A full row that begins with #DIV/0! or with a name such as #12 is data."""
-    return cells[0].startswith("#") and (cells[0][1:2] in " #" or len(cells) != columns or not any(cells[1:]))
-
-
 def _body(path: FilePath, rows: Iterator[Row], header: Row, last_wanted: int) -> Iterator[Row]:
     """The rows below the header, without comments and repeats of the header."""
     header_line, headings = header
     for line, cells in rows:
-        if line <= header_line or cells == headings or _is_comment(cells, len(headings)):
+        if line <= header_line or cells == headings or _COMMENT.match(cells[0]):
             continue
         if any(cells[len(headings) :]) or len(cells) <= last_wanted:
             raise InputError(
