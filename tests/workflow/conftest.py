@@ -51,7 +51,7 @@ class Project:
 
     def jobs(self, *arguments):
         """The rules that a run executes."""
-        return set(re.findall(r"^(?:local)?rule (\w+):", self.run(*arguments), re.MULTILINE))
+        return set(re.findall(r"^ *(?:local)?rule (\w+):", self.run(*arguments), re.MULTILINE))
 
     @contextmanager
     def held(self, *arguments):
@@ -101,7 +101,8 @@ def toy_snakefile(tmp_path_factory):
     root = tmp_path_factory.mktemp("workflow")
     shutil.copytree(TOY / "rules", root / "workflow" / "rules")
     shutil.copytree(TOY / "scripts", root / "scripts")
-    shutil.copytree(ROOT / "config", root / "config")
+    for name in ("config", "envs"):
+        shutil.copytree(ROOT / name, root / name)
     for name in [
         "Snakefile",
         "scripts/pool_ensemble.py",

@@ -64,7 +64,7 @@ def test_a_full_disk_is_explained_and_costs_no_earlier_result(finished, referenc
 def test_a_read_only_results_folder_is_explained(finished, reference, private_mounts):
     script = 'mount --bind results results && mount -o remount,bind,ro results && "$@"'
     shown = finished.run("--config", "seed=2", status=1, wrapper=[*PRIVATE_MOUNTS, script, "sh"])
-    assert "Read-only file system" in shown and "set `results` to a folder" in shown
+    assert "Error: results is read-only" in shown and "set `results` to a folder" in shown
     xr.testing.assert_identical(finished.grids(), reference.grids())
 
 

@@ -8,6 +8,7 @@ from snakemake.settings.enums import RerunTrigger
 from graceflow.base.errors import GraceflowError
 from graceflow.config.loading import load_settings, require_inputs
 from graceflow.pipeline.custody import Custody
+from graceflow.pipeline.faults import require_writable
 from graceflow.pipeline.plan import REPORT_PAGE, STUDIES, Plan, costs
 from graceflow.pipeline.tasks import MEMBER_PATTERN
 
@@ -24,6 +25,8 @@ def plain_errors():
 with plain_errors():
     settings = load_settings(config)
     require_inputs(settings)
+    if not workflow.output_settings.dryrun:
+        require_writable(Path(settings.results))
 
 plan = Plan(settings, ROOT / "scripts")
 custody = Custody(plan.folder)

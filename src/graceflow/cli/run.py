@@ -75,7 +75,7 @@ def _config_entry(entry: str) -> str:
     if not equals or not re.fullmatch(r"[a-zA-Z_][\w-]*\w(\.[\w-]+)?", key):
         raise GraceflowError(f"`{entry}` is not a setting. After --config write KEY=VALUE, without spaces.")
     if not re.fullmatch(r"\[.*\]|\{.*\}|\".*\"|'.*'", value):
-        value = json.dumps(value, ensure_ascii=False)
+        value = f" {json.dumps(value, ensure_ascii=False)} "  # Snakemake strips quotes at the very ends.
     section, dot, inner = key.partition(".")
     return f"{section}={{{inner}: {value}}}" if dot else f"{key}={value}"
 

@@ -2,7 +2,7 @@
 
 import json
 import uuid
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
@@ -44,9 +44,8 @@ def write_store(path: PathName, dataset: xr.Dataset, provenance: Provenance | No
     if Path(path).exists() and not _is_store_or_empty(Path(path)):
         raise GraceflowError(f"{path} exists and is not a Zarr store, so it is not overwritten.")
     dataset = dataset.drop_encoding().assign_attrs((provenance or Provenance()).attributes())
-    encoding = {name: _encoding(variable) for name, variable in dataset.variables.items()}
     with written_whole(path) as staged:
-        dataset.to_zarr(staged, mode="w", zarr_format=2, consolidated=True, encoding=encoding)
+        dataset.to_zarr(staged, mode="w", zarr_format=2, consolidated=True, encoding=_encodings(dataset))
 
 
 def open_store(path: PathName) -> xr.Dataset:
@@ -115,11 +114,19 @@ def _is_store_or_empty(path: Path) -> bool:
     return path.is_dir() and ((path / ".zgroup").exists() or not any(path.iterdir()))
 
 
-def _encoding(variable: xr.Variable) -> dict[str, Any]:
-    encoding: dict[str, Any] = dict(_TIME_ENCODING) if variable.dtype.kind == "M" else {}
-    if variable.chunks is None and variable.size:
-        encoding["chunks"] = _whole_slices(variable.shape)
-    return encoding
+def _encodings(dataset: xr.Dataset) -> dict[Hashable, dict[str, Any]]:
+    """Times in seconds, and one chunk length along each dimension, as xarray expects of a dataset."""
+    lengths: dict[Hashable, int] = {}
+    encodings = {}
+    lazy_then_large = sorted(dataset.variables.items(), key=lambda item: (not item[1].chunks, -item[1].size))
+    for name, variable in lazy_then_large:
+        encodings[name] = encoding = dict[str, Any](_TIME_ENCODING if variable.dtype.kind == "M" else {})
+        if variable.chunks:
+            lengths = {dim: chunks[0] for dim, chunks in variable.chunksizes.items()} | lengths
+        elif variable.size and name not in dataset.indexes:
+            lengths = dict(zip(variable.dims, _whole_slices(variable.shape), strict=True)) | lengths
+            encoding["chunks"] = tuple(lengths[dim] for dim in variable.dims)
+    return encodings
 
 
 def _whole_slices(shape: tuple[int, ...]) -> tuple[int, ...]:

@@ -2,21 +2,31 @@
 
 import errno
 import hashlib
+import os
 import shutil
 from pathlib import Path
 
+from graceflow.base.errors import GraceflowError
+
 _MESSAGES = ".errors"
 _FULL_BELOW_BYTES = 1 << 16
+_CHOOSE_ANOTHER = "Check its permissions, or set `results` to a folder that you can write to."
+
+
+def require_writable(results: Path) -> None:
+    """Refuse a results folder that cannot be made or written to."""
+    nearest = next(path for path in (results, *results.absolute().parents) if path.exists())
+    if not nearest.is_dir():
+        raise GraceflowError(f"{nearest} is a file. Set `results` to a folder.")
+    if not os.access(nearest, os.W_OK | os.X_OK):
+        raise GraceflowError(f"{nearest} is read-only. {_CHOOSE_ANOTHER}")
 
 
 def explained(error: BaseException, results: Path) -> str | None:
     """The message for a fault of the machine, or None for any other error."""
     code = getattr(error, "errno", None)
     if code in (errno.EROFS, errno.EACCES, errno.EPERM):
-        return (
-            f"{getattr(error, 'filename', None) or results}: {getattr(error, 'strerror', error)}. "
-            "Check its permissions, or set `results` to a folder that you can write to."
-        )
+        return f"{error}. {_CHOOSE_ANOTHER}"
     # HDF5 reports a full disk as an error of its own.
     if code in (errno.ENOSPC, errno.EDQUOT) or "NetCDF: HDF error" in str(error):
         return _no_space(results)

@@ -6,3 +6,5 @@ nolock: true
 rerun-incomplete: true
 # The default scheduler starts a solver for every choice among a handful of jobs.
 scheduler: greedy
+# Leaves out twenty lines about the machine at every start.
+quiet: host
