@@ -30,7 +30,9 @@ class LinearEstimate(Estimate):
         self.operator = operator @ OrderBlocks.from_diagonal(seen * 1.0)
         self.coefficients = self.operator.apply(observations.anomalies)
         signal, noise = observations.signal, observations.noise
-        self._noise = OrderBlockCovariance(self.operator @ noise.shape.matrix @ self.operator.T)
+        filtered = noise.shape.filtered(self.operator).matrix
+        bands = range(noise.band_scales.shape[1])
+        self._noise = [OrderBlockCovariance(filtered.scaled(1.0 * (noise.bands == band))) for band in bands]
         self._time_factors = signal.time_factors()
         self._signal_maps = np.array(
             [
@@ -64,10 +66,10 @@ class LinearEstimate(Estimate):
         low = less_baseline(noise.low_degree_variances, baseline)[epochs]
         low_maps = synthesise(self.operator.apply(np.eye(low.shape[1], self.operator.size)), grid) ** 2
         factors = np.column_stack(
-            [less_baseline(noise.scales, baseline)[epochs], low, self._time_factors[epochs]]
+            [less_baseline(noise.band_scales, baseline)[epochs], low, self._time_factors[epochs]]
         )
         maps = np.concatenate(
-            [[self._noise.variance_map(grid)], low_maps, resampled(self._signal_maps, grid)]
+            [[band.variance_map(grid) for band in self._noise], low_maps, resampled(self._signal_maps, grid)]
         )
         variance = np.tensordot(factors.astype(np.float32), maps.astype(np.float32), 1)
         return synthesise(self.coefficients[epochs], grid), np.sqrt(np.maximum(variance, 0))

@@ -2,26 +2,28 @@
 
 Stripes have the covariance of range-rate tracking in order blocks, with a level for each month, order
 and degree from the high degrees, where there is little signal. Errors of the background models add
-noise at large scales, where signal dominates; their level is read off the quietest tenth of the globe.
+noise at large scales, where signal dominates; their level comes from what is white in time on land.
 """
 
 from dataclasses import dataclass
+from functools import reduce
+from operator import add
 
 import numpy as np
 from scipy.optimize import nnls
-from scipy.special import chdtri
 
-from graceflow.base.arrays import Floats, batches
+from graceflow.base.arrays import Bools, Floats, Ints, batches
 from graceflow.base.notices import notify
 from graceflow.covariance.spectral import OrderBlockCovariance
 from graceflow.estimation.filters import gaussian_weights
 from graceflow.observing.normals import least_squares_covariance, range_rate_normals
 from graceflow.observing.orbit import Orbit
+from graceflow.sphere.geography import surfaces
 from graceflow.sphere.grids import Grid
 from graceflow.sphere.harmonics import degrees_and_orders, index_of, max_degree_of, per_coefficient
 from graceflow.sphere.loading import water_height_factors
 from graceflow.sphere.order_blocks import OrderBlocks
-from graceflow.sphere.seasons import fit_seasons, supported_design
+from graceflow.sphere.seasons import fit_seasons, supported_design, supported_terms
 from graceflow.sphere.transforms import synthesise
 
 NOISY_FROM_DEGREE = 36
@@ -29,38 +31,57 @@ TYPICAL_LEVEL = 2.6e-20
 """m²/s²: a range rate's variance over their number, in a median month of CSR's RL06 series."""
 
 _FEWEST_EPOCHS = 4
-_QUIET_SHARE = 0.1
-_FLOOR_RADII_KM = (400, 500, 750, 1200)
+_LAND_GRID = Grid(4)
+_HIGH_FROM_ORDER = (24, 40)
+_FLOOR_RADII_KM = (350, 500, 750, 1200)
 _LARGE_SCALE_DEGREES = (3, 8, 20)
+
+
+def _order_bands(max_degree: int) -> Ints:
+    """For each coefficient, whether its order is low (0), middle or high. A band has four orders or more."""
+    edges = [order for order in _HIGH_FROM_ORDER if order + 3 <= max_degree]
+    return np.searchsorted(edges, np.abs(degrees_and_orders(max_degree)[1]), side="right")
 
 
 @dataclass(frozen=True, eq=False)
 class NoiseModel:
-    """An epoch's covariance, in cm², is `scales[t]` times `shape`, plus `low_degree_variances[t]`.
+    """An epoch's covariance, in cm², is `shape` times its scales, plus `low_degree_variances[t]`.
 
-    The scales have a median of one. The low-degree variances, (epochs, first coefficients), are those
+    `band_scales`, (epochs, bands), has a factor of median one for low, middle and high orders, since
+    a short repeat orbit spoils the high orders far more than the low ones. The low-degree variances, (epochs, first coefficients), are those
     of the coefficients that come from technical notes. `shape` is zero at degrees 0 and 1.
     """
 
     shape: OrderBlockCovariance
-    scales: Floats
+    band_scales: Floats
     low_degree_variances: Floats
+
+    @property
+    def scales(self) -> Floats:
+        """One variance factor an epoch, weighted as the bands are in a filtered solution."""
+        weights = np.array([0.8, 0.17, 0.03])[: self.band_scales.shape[1]]
+        return self.band_scales @ weights / weights.sum()
+
+    @property
+    def bands(self) -> Ints:
+        """Each coefficient's column in `band_scales`."""
+        return _order_bands(self.shape.matrix.max_degree)
 
     def of_epoch(self, epoch: int) -> OrderBlockCovariance:
         """The covariance of one solution."""
-        return self._combined(self.scales[epoch], self.low_degree_variances[epoch])
+        return self._combined(self.band_scales[epoch, self.bands], self.low_degree_variances[epoch])
 
     def typical(self) -> OrderBlockCovariance:
         """The covariance of a median solution."""
         return self._combined(1.0, np.median(self.low_degree_variances, axis=0))
 
-    def _combined(self, scale: float, low: Floats) -> OrderBlockCovariance:
+    def _combined(self, scale: Floats | float, low: Floats) -> OrderBlockCovariance:
         added = OrderBlocks.from_diagonal(np.pad(low, (0, self.shape.size - len(low))))
         return OrderBlockCovariance(self.shape.matrix.scaled(np.sqrt(scale)) + added)
 
     def draw(self, rng: np.random.Generator) -> Floats:
         """(epochs, coefficients): the noise of a whole series."""
-        noise = self.shape.draw(rng, len(self.scales)) * np.sqrt(self.scales)[:, None]
+        noise = self.shape.draw(rng, len(self.band_scales)) * np.sqrt(self.band_scales)[:, self.bands]
         low = self.low_degree_variances
         noise[:, : low.shape[1]] += np.sqrt(low) * rng.standard_normal(low.shape)
         return noise
@@ -68,7 +89,10 @@ class NoiseModel:
     def variances(self, functionals: Floats) -> Floats:
         """(epochs, functionals): the variance of each functional of each solution."""
         low = self.low_degree_variances @ functionals[:, : self.low_degree_variances.shape[1]].T ** 2
-        return np.outer(self.scales, self.shape.variance(functionals)) + low
+        by_band = (self.shape.apply(functionals) * functionals) @ np.eye(self.band_scales.shape[1])[
+            self.bands
+        ]
+        return self.band_scales @ by_band.T + low
 
 
 def less_baseline(variances: Floats, baseline: Floats) -> Floats:
@@ -94,10 +118,9 @@ def _monthly_levels(values: Floats, years: Floats, variances: Floats) -> Floats:
     return levels
 
 
-def _second_differences(residuals: Floats, scales: Floats) -> Floats:
-    """Differences that keep white noise, at the level of scale one, and lose most of what persists."""
-    gain = scales[:-2] + 4 * scales[1:-1] + scales[2:]
-    return np.diff(residuals, 2, axis=0) / np.sqrt(gain)[:, None]
+def _second_differences(residuals: Floats, scales: Floats) -> tuple[Floats, Floats]:
+    """Differences that keep white noise and lose most of what persists, and the noise's scale in them."""
+    return np.diff(residuals, 2, axis=0) / np.sqrt(6), (scales[:-2] + 4 * scales[1:-1] + scales[2:]) / 6
 
 
 def _stripe_factors(ratios: Floats, first_noisy: int, samples: int) -> Floats:
@@ -117,54 +140,97 @@ def _stripe_factors(ratios: Floats, first_noisy: int, samples: int) -> Floats:
     return level * by_order * by_degree[degrees]
 
 
-def _quiet_floor(differences: Floats, stripes: OrderBlocks, weights: Floats) -> tuple[float, float]:
-    """Global mean variances after a smoothing: of all noise, judged by quiet places, and of the stripes."""
-    grid = Grid(4)
-    power = np.zeros(grid.shape)
-    for batch in batches(len(differences), 256):
-        power += np.sum(synthesise(differences[batch] * weights, grid) ** 2, axis=0)
-    modelled = OrderBlockCovariance(stripes.scaled(weights)).variance_map(grid)
-    of_stripes = float(np.sum(modelled * grid.weights))
-    excess = power / len(differences) / (modelled + of_stripes) * 2 * of_stripes
-    floor = np.quantile(excess, _QUIET_SHARE, weights=grid.weights, method="inverted_cdf")
-    # Neighbouring second differences correlate, which leaves them 18/35 of a degree of freedom each.
-    freedom = max(len(differences) * 18 / 35, 2)
-    return float(floor * freedom / chdtri(freedom, 1 - _QUIET_SHARE)), of_stripes
+def _land_power(fields: Floats, scales: Floats, on_land: Bools) -> Floats:
+    """The mean square at the cells on land, weighted so that noise counts as at scale one."""
+    power = np.zeros(on_land.sum())
+    for batch in batches(len(fields), 256):
+        power += (1 / scales[batch]) @ synthesise(fields[batch], _LAND_GRID)[:, on_land] ** 2
+    return power / len(fields)
 
 
-def _with_large_scales(differences: Floats, stripes: OrderBlocks) -> OrderBlocks:
-    """The stripes plus the isotropic noise that explains the quiet places' variance at several radii."""
-    last = stripes.max_degree
-    degrees = degrees_and_orders(last)[0]
-    spectra = np.array([np.exp(-degrees / width) * (degrees >= 2) for width in _LARGE_SCALE_DEGREES])
-    smoothings = np.array([per_coefficient(gaussian_weights(radius, last)) for radius in _FLOOR_RADII_KM])
-    smoothings[:, :4] = smoothings[:, index_of(2, 0)] = 0
-    floors, of_stripes = np.array([_quiet_floor(differences, stripes, weights) for weights in smoothings]).T
-    if not floors.all():
-        return stripes
-    # In a series of low degree the highest degrees hold signal too, which the floor does not.
-    kept = 1.0 if last >= NOISY_FROM_DEGREE + 9 else min(1.0, floors[0] / of_stripes[0])
-    levels, _ = nnls(smoothings**2 @ spectra.T / floors[:, None], 1 - kept * of_stripes / floors)
-    return stripes.scaled(np.sqrt(kept)) + OrderBlocks.from_diagonal(levels @ spectra)
+def _floor_on_land(
+    smoothed: Floats, scales: Floats, redundancy: float, stripes: Floats
+) -> tuple[float, Floats]:
+    """The noise's mean variance on land, and the weights of that mean, given the map of the stripes'.
+
+    Second differences keep all of the noise, and a share κ of the signal. From deserts to rain forests
+    their power is then a straight line in the total power, and meets it where there is noise alone.
+    """
+    on_land = surfaces(_LAND_GRID).land > 0.9
+    total = _land_power(smoothed, scales, on_land) / redundancy
+    white = _land_power(*_second_differences(smoothed, scales), on_land)
+    trust = np.zeros(_LAND_GRID.shape)
+    # The median keeps a place from gaining weight because its noise happened to be low.
+    trust[on_land] = _LAND_GRID.weights[on_land] / (total + np.median(total) / 3 + 1e-30) ** 2
+    trust /= trust.sum()
+    spread = np.cov(total - stripes[on_land], white - stripes[on_land], aweights=trust[on_land])
+    kept = np.clip(spread[0, 1] / (spread[0, 0] + 1e-300), 0, 0.5)
+    floor = trust[on_land] @ (white - kept * total) / (1 - kept)
+    return max(floor, 0.05 * np.sum(trust * stripes)), trust
+
+
+def _smoothings(max_degree: int) -> list[Floats]:
+    """Gaussians of several radii, each for east–west and for north–south features."""
+    degrees, orders = degrees_and_orders(max_degree)
+    sectoral = (orders / np.maximum(degrees, 1)) ** 2
+    used = (degrees >= 2) & (np.arange(len(degrees)) != index_of(2, 0))
+    gaussians = (used * per_coefficient(gaussian_weights(radius, max_degree)) for radius in _FLOOR_RADII_KM)
+    return [weights * side for weights in gaussians for side in (1 - sectoral, sectoral)]
+
+
+def _with_large_scales(
+    residuals: Floats, scales: Floats, redundancy: float, stripes: OrderBlocks
+) -> OrderBlocks:
+    """The stripes, plus the large-scale noise, isotropic or striped, that explains the floors on land."""
+    degrees = degrees_and_orders(stripes.max_degree)[0]
+    tapers = [np.exp(-degrees / width) * (degrees >= 2) for width in _LARGE_SCALE_DEGREES]
+    parts = [stripes, *map(OrderBlocks.from_diagonal, tapers), *(stripes.scaled(np.sqrt(t)) for t in tapers)]
+    rows = []
+    for weights in _smoothings(stripes.max_degree):
+        maps = np.array([OrderBlockCovariance(p.scaled(weights)).variance_map(_LAND_GRID) for p in parts])
+        floor, trust = _floor_on_land(residuals * weights, scales, redundancy, maps[0])
+        rows.append(np.tensordot(maps, trust) / floor)
+    shares = np.array(rows)
+    # In a series of low degree the highest degrees hold signal too, which the floors do not.
+    kept = 1.0 if stripes.max_degree >= NOISY_FROM_DEGREE + 9 else min(1.0, 1 / shares[:, 0].max())
+    levels, _ = nnls(shares[:, 1:], 1 - kept * shares[:, 0])
+    return reduce(
+        add, (part.scaled(np.sqrt(level)) for part, level in zip(parts, [kept, *levels], strict=True))
+    )
 
 
 def learn_noise(anomalies: Floats, years: Floats, low_degree_variances: Floats) -> NoiseModel:
     """The noise model of unfiltered water-height coefficients (epochs, coefficients) in cm."""
     last = max_degree_of(anomalies)
     stripes, first_noisy = stripe_covariance(last), min(NOISY_FROM_DEGREE, max(2, round(0.6 * last)))
-    noisy, variances = slice(first_noisy**2, None), stripes.diagonal()
+    degrees, variances = degrees_and_orders(last)[0], stripes.diagonal()
+    noisy, band = degrees >= first_noisy, _order_bands(last)
     if len(years) < _FEWEST_EPOCHS or not np.ptp(anomalies[:, noisy], axis=0).any():
         notify(
             f"{len(years)} solutions are too few, or too alike, to show their own noise. "
             "That of a typical GRACE month is used instead."
         )
-        return NoiseModel(OrderBlockCovariance(stripes), np.ones(len(years)), low_degree_variances)
-    scales, factors = np.ones(len(years)), np.ones(len(variances))
+        return NoiseModel(
+            OrderBlockCovariance(stripes), np.ones((len(years), band.max() + 1)), low_degree_variances
+        )
+    factors = np.ones(len(variances))
     for _ in range(2):
-        scales = _monthly_levels(anomalies[:, noisy], years, (factors * variances)[noisy])
-        scales /= np.median(scales)
-        differences = _second_differences(fit_seasons(years, anomalies, 1 / scales)[1], scales)
-        ratios = np.mean(differences**2, axis=0) / np.where(variances > 0, variances, np.inf)
-        factors = _stripe_factors(ratios, first_noisy, len(differences))
-    shape = _with_large_scales(differences, stripes.scaled(np.sqrt(factors)))
+        groups = (noisy & (band == each) for each in range(band.max() + 1))
+        scales = np.transpose(
+            [_monthly_levels(anomalies[:, at], years, (factors * variances)[at]) for at in groups]
+        )
+        scales /= np.median(scales, axis=0)
+        residuals = fit_seasons(years, anomalies, 1 / scales[:, 0])[1]
+        differences, their_scales = _second_differences(residuals, scales)
+        power = np.mean(differences**2 / their_scales[:, band], axis=0)
+        factors = _stripe_factors(
+            power / np.where(variances > 0, variances, np.inf), first_noisy, len(differences)
+        )
+    # A seasonal fit takes its share of the residuals' power, but not of their differences'.
+    redundancy = 1 - supported_terms(years) / len(years)
+    shape = _with_large_scales(residuals, scales[:, 0], redundancy, stripes.scaled(np.sqrt(factors)))
+    # Differences also lose the little noise that persists, which the highest orders show free of signal.
+    top = noisy & (band == band.max())
+    whole = np.mean(residuals[:, top] ** 2 / scales[:, -1:] / variances[top]) / redundancy
+    shape = shape.scaled(np.sqrt(np.clip(whole / np.mean(power[top] / variances[top]), 1, 1.25)))
     return NoiseModel(OrderBlockCovariance(shape), scales, low_degree_variances)

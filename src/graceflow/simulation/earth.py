@@ -112,13 +112,13 @@ def _uneven(rng: np.random.Generator, spread: float) -> Floats:
 
 def _hydrology(rng: np.random.Generator) -> _Recipe:
     real, land = real_statistics(), surfaces(_GRID).land
-    anomaly = 1.65 * land * _real(real.anomaly, _STRIPE_FLOOR_CM) * _uneven(rng, 0.3)
+    anomaly = 1.55 * land * _real(real.anomaly, _STRIPE_FLOOR_CM) * _uneven(rng, 0.3)
     terms = [
         0.12 * anomaly * _LAND.map(rng),
         *_annual_terms(rng, 1.05 * land * _real(real.annual) * _uneven(rng, 0.5), _real_phase()),
         *(1.0 * land * _real(real.semiannual) * _LAND.map(rng) for _ in range(2)),
     ]
-    return _Recipe(np.array(terms), anomaly, _LAND, ((45, 0.35), (500, 0.65)))
+    return _Recipe(np.array(terms), anomaly, _LAND, ((110, 0.55), (500, 0.45)))
 
 
 def _ice(rng: np.random.Generator) -> _Recipe:

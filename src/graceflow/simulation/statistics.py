@@ -69,8 +69,8 @@ def _box_means(values: Floats, weights: Floats) -> Floats:
 
 
 def _persistence(anomalies: Floats, years: Floats, weights: Floats) -> Floats:
-    """The weighted mean over places of the correlation by lag, from anomalies (epochs, places)."""
-    standard = anomalies * np.sqrt(weights / weights.sum() / np.mean(anomalies**2, axis=0))
+    """The correlation by lag, pooled over places with these weights, from anomalies (epochs, places)."""
+    standard = anomalies * np.sqrt(weights / (np.mean(anomalies**2, axis=0) @ weights))
     lags = np.rint(12 * np.abs(years[:, None] - years)).astype(int).ravel()
     pairs = np.bincount(lags, minlength=_LAGS)[:_LAGS]
     sums = np.bincount(lags, (standard @ standard.T).ravel(), _LAGS)[:_LAGS]
