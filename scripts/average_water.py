@@ -1,5 +1,8 @@
 """Average the estimate over the regions."""
 
+from graceflow.estimation.empirical import fit_to_estimate
+from graceflow.estimation.empirical_grids import model_dataset
+from graceflow.estimation.observations import Observations
 from graceflow.formats.outlines import read_regions
 from graceflow.formats.pickles import read_pickle
 from graceflow.formats.stores import open_store
@@ -11,7 +14,10 @@ from graceflow.studies.water.tables import series_table, trend_table
 with running(snakemake) as job:
     regions = read_regions(job.settings.regions, job.settings.region_name_field)
     estimate, anomalies = read_pickle(job.input.estimate), open_store(job.input.anomalies)
-    series, further = estimate.regional(regions), {}
+    series = estimate.regional(regions)
+    model = fit_to_estimate(estimate, Observations.from_series(anomalies.drop_vars("truth", errors="ignore")))
+    job.write_store(job.output.model, model_dataset(model))
+    further = {f"sigma_{name}_cm": sigma for name, sigma in model.sigmas(regions).items()}
     if "truth" in anomalies:
         further["true_cm"] = true_means(anomalies["truth"].values, regions)
     write_table(job.output.series, series_table(regions, estimate.spans, series, further))

@@ -57,13 +57,14 @@ rule grid_water:
 
 
 rule average_water:
-    """Regional means with their error budgets, trends and seasons."""
+    """Regional means with their error budgets, trends and seasons, and the paper's covariance model."""
     input:
         estimate=rules.estimate_water.output.estimate,
         anomalies=WATER_SOLUTIONS,
     output:
         series=results("water/regions.csv"),
         trends=results("water/trends.csv"),
+        model=directory(results("water/covariance_model.zarr")),
     log:
         log_file("average_water"),
     benchmark:

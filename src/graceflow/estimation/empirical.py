@@ -24,10 +24,13 @@ from graceflow.covariance.spatial_fit import (
 )
 from graceflow.covariance.spatial_model import PUBLISHED_MODELS, BesselModel
 from graceflow.covariance.spectral import diagonal_variance_maps
+from graceflow.estimation.estimate import Estimate
+from graceflow.estimation.linear import LinearEstimate
+from graceflow.estimation.observations import Observations
 from graceflow.sphere.epochs import Spans
 from graceflow.sphere.geography import surfaces
 from graceflow.sphere.grids import Grid
-from graceflow.sphere.harmonics import max_degree_of
+from graceflow.sphere.harmonics import max_degree_of, to_degree
 from graceflow.sphere.order_blocks import OrderBlocks
 from graceflow.sphere.regions import Region, cell_weights, mean_functionals
 from graceflow.sphere.seasons import TERMS, fit_seasons, supported_terms
@@ -265,3 +268,14 @@ def fit_empirical_model(
     return EmpiricalModel(
         spans, empirical, formal, statistics.spatial_sigma, statistics.temporal_sigma, formal_variances
     )
+
+
+def fit_to_estimate(estimate: Estimate, observations: Observations) -> EmpiricalModel:
+    """The model of what any filter made of these observations."""
+    if isinstance(estimate, LinearEstimate):
+        operator = estimate.operator
+    else:
+        filtered = to_degree(estimate.coefficients, observations.max_degree)
+        operator = regressed_filter(observations.anomalies, filtered, estimate.spans.years)
+    variances = filtered_variances(observations.formal_sigma, operator)
+    return fit_empirical_model(estimate.coefficients, variances, estimate.spans)
