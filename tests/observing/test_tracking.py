@@ -7,6 +7,7 @@ from scipy.optimize import brentq
 
 from graceflow.observing.normals import range_rate_normals
 from graceflow.observing.orbit import Orbit
+from graceflow.observing.repeat_normals import repeat_normals
 from graceflow.observing.tracking import RangeRates
 from graceflow.sphere.constants import RADIUS
 from graceflow.sphere.grids import distance_km, lat_lon_of
@@ -68,3 +69,14 @@ def test_orbit_follows_grace_follow_on_for_a_day(real_data):
     for which, real in enumerate((trailing, leading)):
         apart = distance_km(model_lat[which], model_lon[which], *lat_lon_of(real[:, 2:5]))
         assert apart.max() < 60
+
+
+@pytest.mark.parametrize(("revolutions", "days"), [(15, 1), (46, 3)])
+def test_repeat_blocks_are_the_normals_of_a_short_repeat(revolutions, days):
+    orbit = Orbit(node_lon_deg=11).repeating(revolutions, days)
+    matrix = design_matrix(orbit, np.arange(revolutions * 112) / 112 * orbit.period_s, 24)
+    normals, found = matrix.T @ matrix / len(matrix), np.zeros((625, 625))
+    for positions, block in repeat_normals(24, orbit, revolutions):
+        found[np.ix_(positions, positions)] = block
+    assert_allclose(found, normals, atol=1e-6 * normals.max())
+    assert np.abs(range_rate_normals(24, orbit).dense() - normals).max() > 1e-3 * normals.max()

@@ -20,7 +20,7 @@ _ALTITUDES_KM = (485, 465, 440)
 _SHORT_REPEAT_SHARE = 0.05
 _PERSISTENT_SHARE = 0.08
 _FORMAL_SHARE = 0.9
-_DEGREE_ONE_SIGMA_CM = 0.15
+DEGREE_ONE_SIGMA_CM = 0.15
 """That of TN-13."""
 
 
@@ -61,10 +61,10 @@ def simulate_solutions(
         stripes = stripe_covariance(max_degree, Orbit(altitude))
         noise[epochs] = aliasing * factors[epochs] * stripes.map(square_root).apply(white[epochs])
         sigma[epochs] = _FORMAL_SHARE * factors[epochs] * np.sqrt(stripes.diagonal())
-    sigma[:, 1:4] = _DEGREE_ONE_SIGMA_CM
+    sigma[:, 1:4] = DEGREE_ONE_SIGMA_CM
     background = world.component("background_error", spans, max_degree)
     # Degree 1 comes from a technical note, with its own error.
-    noise[:, 1:4], background[:, :4] = _DEGREE_ONE_SIGMA_CM * rng.standard_normal((count, 3)), 0
+    noise[:, 1:4], background[:, :4] = DEGREE_ONE_SIGMA_CM * rng.standard_normal((count, 3)), 0
     heights = (
         to_degree(world.signal(spans, max_degree) if signal is None else signal, max_degree)
         + background
