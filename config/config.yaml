@@ -77,7 +77,21 @@ simulation:
   months: 120
 
 # The spatial covariance model (Boergens et al. 2020).
-covariance: {}
+covariance:
+  # Months of simulated tracking; a `truth` brings its own
+  months: 24
+  # Last degree of the recovered solutions
+  max_degree: 44
+  # The DDK filter of the closed loop
+  filter: ddk3
+  # How many of the largest `regions` are tested
+  basins: 50
+  # Side of the land cells in degrees
+  cell_step: 10
+  # Random matrices in the test of positive definiteness
+  draws: 1000
+  # Points in each of those matrices
+  points: 100
 
 # The regional Kalman filter (Wöhnke et al. 2024).
 regional: {}

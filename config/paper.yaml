@@ -7,7 +7,11 @@ water: {}
 simulation: {}
 
 # The spatial covariance model (Boergens et al. 2020).
-covariance: {}
+covariance:
+  months: 60
+  max_degree: 100
+  cell_step: 5
+  draws: 10000
 
 # The regional Kalman filter (Wöhnke et al. 2024).
 regional: {}

@@ -12,7 +12,12 @@ simulation:
   months: 36
 
 # The spatial covariance model (Boergens et al. 2020).
-covariance: {}
+covariance:
+  months: 6
+  max_degree: 15
+  basins: 6
+  cell_step: 30
+  draws: 20
 
 # The regional Kalman filter (Wöhnke et al. 2024).
 regional: {}

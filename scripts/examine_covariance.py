@@ -1,0 +1,38 @@
+"""Fit the covariance model to the closed loop, and test it against the truth."""
+
+from graceflow.estimation.empirical import fit_to_estimate
+from graceflow.estimation.empirical_grids import model_dataset
+from graceflow.estimation.methods import estimate_with
+from graceflow.estimation.observations import Observations
+from graceflow.formats.outlines import read_regions
+from graceflow.formats.pickles import write_pickle
+from graceflow.formats.stores import read_store
+from graceflow.formats.tables import write_comparison, write_table
+from graceflow.pipeline.job import running
+from graceflow.sphere.grids import Grid
+from graceflow.studies.covariance.areas import LandCells, largest_basins
+from graceflow.studies.covariance.blocks import covariance_blocks, typical_epoch
+from graceflow.studies.covariance.experiment import examine
+from graceflow.studies.covariance.tables import TABLES, basin_table, comparison
+
+with running(snakemake) as job:
+    settings, options, output = job.settings, job.settings.covariance, job.output
+    basins = largest_basins(read_regions(settings.regions, settings.region_name_field), options.basins)
+    cells, anomalies = LandCells.of(Grid(options.cell_step)), read_store(job.input.anomalies)
+
+    observations = Observations.from_series(anomalies.drop_vars("truth"))
+    estimate = estimate_with(options.filter, observations)
+    model = fit_to_estimate(estimate, observations)
+    truth = anomalies["truth"].values
+    findings = examine(estimate, model, truth, basins, cells, settings.seed, options.draws, options.points)
+
+    write_pickle(output.findings, findings)
+    write_table(output.series, basin_table(findings))
+    write_comparison(output.comparison, comparison(findings))
+    for table, caption in zip(output.tables, output.captions, strict=True):
+        build, text = TABLES[table.stem]
+        write_table(table, build(findings))
+        caption.write_text(text + "\n", encoding="utf-8")
+    job.write_store(output.model, model_dataset(model))
+    job.write_store(output.basin_blocks, covariance_blocks(model, basins, range(len(model.spans))))
+    job.write_store(output.cell_blocks, covariance_blocks(model, cells.regions, [typical_epoch(model)]))
