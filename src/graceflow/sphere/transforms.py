@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from graceflow.base.arrays import Floats, batches
+from graceflow.base.arrays import Floats, Ints, batches
 from graceflow.sphere.grids import Grid
 from graceflow.sphere.harmonics import (
     coefficient_count,
@@ -19,7 +19,7 @@ _WORK_ARRAY_VALUES = 4_000_000
 _SPECTRUM_VALUES = 650_000
 
 
-@lru_cache(maxsize=6)
+@lru_cache(maxsize=16)
 def grid_tables(grid: Grid, max_degree: int, dtype: Any = np.float64) -> tuple[list[Floats], Floats]:
     """Legendre functions (degrees, rows) of each order, and cos or sin (signed orders, columns)."""
     legendre = [table.astype(dtype, copy=False) for table in legendre_by_order(max_degree, grid.lat)]
@@ -34,18 +34,17 @@ def _precision(values: Floats) -> Any:
     return np.float32 if values.dtype == np.float32 else np.float64
 
 
-def _complex_by_order(fields: Floats, first_lon_deg: float) -> list[Floats]:
-    """For each order, (degrees, fields): c + i·s, halved above order 0, and turned to the first column."""
-    max_degree, columns = max_degree_of(fields), fields.T.copy()
+@lru_cache(maxsize=16)
+def _complex_layout(max_degree: int, first_lon_deg: float, dtype: Any) -> tuple[Ints, Floats, list[slice]]:
+    """Order after order: the positions of each (c, s), a factor for c + i·s, and each order's slice.
+
+    The factor turns the field to start at the first column, and halves it for the real transform.
+    """
     orders, degrees = np.triu_indices(max_degree + 1)
-    values = np.empty((len(orders), len(fields)), np.result_type(fields, np.complex64))
-    values.real = columns.take(degrees * (degrees + 1) + orders, axis=0)
-    values.imag = columns.take(degrees * (degrees + 1) - orders, axis=0)
-    values.imag[: max_degree + 1] = 0
-    turns = np.exp(-1j * np.arange(max_degree + 1) * np.radians(first_lon_deg)) / 2
-    turns[0] = 1
-    values *= turns.astype(values.dtype)[orders, None]
-    return np.split(values, np.cumsum(np.arange(max_degree + 1, 1, -1)))
+    positions = (degrees * (degrees + 1))[:, None] + np.outer(orders, [1, -1])
+    turns = np.where(orders == 0, 1, np.exp(-1j * orders * np.radians(first_lon_deg)) / 2)
+    starts = np.searchsorted(orders, np.arange(max_degree + 2)).tolist()
+    return positions.ravel(), turns.astype(dtype)[:, None], list(map(slice, starts, starts[1:]))
 
 
 def synthesise(coefficients: Floats, grid: Grid) -> Floats:
@@ -60,11 +59,16 @@ def synthesise(coefficients: Floats, grid: Grid) -> Floats:
     finer = max_degree // rows + 1
     at_once = max(min(_SPECTRUM_VALUES // (finer * rows**2), len(fields)), 1)
     work = np.zeros((finer * rows + 1, rows, at_once), np.result_type(dtype, np.complex64))
+    positions, turns, orders = _complex_layout(max_degree, grid.lon[0], work.dtype)
     maps = np.empty((len(fields), rows, columns), dtype)
     for batch in batches(len(fields), at_once):
-        spectra, by_order = work[..., : len(fields[batch])], _complex_by_order(fields[batch], grid.lon[0])
-        for table, values, target in zip(legendre, by_order, spectra, strict=False):
-            np.matmul(table.T, values.view(dtype), out=target.view(dtype))
+        # At order 0 the imaginary part repeats the real one, and the real transform ignores it.
+        values = fields[batch].take(positions, axis=1).view(work.dtype).T.copy()
+        values *= turns
+        spectra = work[..., : values.shape[1]]
+        pairs = values.view(dtype)
+        for table, order, target in zip(legendre, orders, spectra.view(dtype), strict=False):
+            np.matmul(table.T, pairs[order], out=target)
         if finer == 1:
             c2r(spectra, axes=(0,), lastsize=columns, forward=True, out=maps[batch].T)
         else:
