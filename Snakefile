@@ -32,6 +32,6 @@ for name, purpose in {"all": "Every study.", **STUDIES}.items():
         default_target: name == plan.default_target
         input:
             plan.files_of(name),
-            [REPORT] if "build_report" in plan.tasks else [],
+            REPORT,
 
     workflow.get_rule(name).docstring = purpose

@@ -12,6 +12,7 @@ dependencies:
   - dask >=2025.1
   - dask-jobqueue >=0.9
   - ducc0 >=0.35
+  - python-isal >=1.7
   - jinja2 >=3.1
   - matplotlib-base >=3.9
   - netcdf4 >=1.7

@@ -3,9 +3,13 @@
 import os
 import re
 import subprocess
+import sys
 
+import pandas as pd
 import pytest
 import xarray as xr
+
+from graceflow.formats.stores import read_store
 
 pytestmark = [
     pytest.mark.slurm,
@@ -58,3 +62,13 @@ def test_dask_workers_can_be_slurm_jobs(fresh, reference):
         fresh.release()
         assert run.wait(600) == 0, fresh.shown()
     xr.testing.assert_identical(fresh.grids(), reference.grids())
+
+
+def test_real_rules_give_the_same_on_slurm_as_on_one_core(tmp_path, run_workflow):
+    """Slurm jobs with two threads, whose grids in turn are computed by Dask workers on Slurm."""
+    settings = ["--config", "dask.scheduler=slurm", "dask.host=127.0.0.1", "dask.workers=1"]
+    command = [sys.executable, "-m", "graceflow", "run", "water", "--preset=test", *ON_SLURM, *settings]
+    subprocess.run(command, cwd=tmp_path, check=True)
+    folders = [tmp_path / "results" / "water", run_workflow("water") / "water"]
+    xr.testing.assert_allclose(*(read_store(folder / "grids.zarr") for folder in folders), atol=1e-5)
+    pd.testing.assert_frame_equal(*(pd.read_csv(folder / "regions.csv") for folder in folders), rtol=1e-5)

@@ -1,6 +1,8 @@
 """`graceflow run`: Snakemake on the workflow that comes with the package."""
 
 import argparse
+import atexit
+import gc
 import json
 import os
 import re
@@ -41,8 +43,11 @@ def run(options: argparse.Namespace, others: list[str]) -> None:
         raise GraceflowError(
             f"{Path.cwd()} is read-only, and Snakemake keeps its notes where it runs. Run elsewhere."
         )
+    # Snakemake's start is mostly imports, through which the collector would search again and again.
+    gc.set_threshold(200_000)
     from snakemake.cli import main
 
+    atexit.register(gc.freeze)
     main(arguments)
 
 

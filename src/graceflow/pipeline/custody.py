@@ -13,7 +13,7 @@ from graceflow.base.errors import GraceflowError
 from graceflow.base.notices import notify
 from graceflow.formats.atomic import written_whole
 from graceflow.formats.versions import refuse_newer_store
-from graceflow.pipeline.faults import explained, take_messages
+from graceflow.pipeline.faults import NO_SPACE, explained, take_messages
 from graceflow.pipeline.plan import REPORT_PAGE
 from graceflow.pipeline.records import Records
 
@@ -48,7 +48,9 @@ class Custody:
             raise GraceflowError(explained(error, self._results) or str(error)) from None
 
     def succeed(self) -> None:
-        shutil.rmtree(self._kept.results, ignore_errors=True)
+        # The records go first, so that a copy which a kill left half removed is never put back.
+        for folder in (self._kept.folder, self._kept.results):
+            shutil.rmtree(folder, ignore_errors=True)
 
     def fail(self) -> list[str]:
         """Put back the results that were not replaced, and return the jobs' errors."""
@@ -91,30 +93,35 @@ class Custody:
         """Link a result aside. Its record comes last, and so marks the copy as whole."""
         if not (self._results / name).exists() or not self._records.path_of(name).exists():
             return
-        # A file system without hard links cannot keep earlier results, but can still run.
-        with suppress(PermissionError, shutil.Error):
+        try:
             _link(self._results / name, self._kept.results / name)
             _link(self._records.path_of(name), self._kept.path_of(name))
+        except OSError as error:
+            # A file system without hard links cannot keep earlier results, but can still run.
+            if error.errno in NO_SPACE:
+                raise
 
     def _restore(self) -> None:
+        """Put back what no finished job has replaced. A kill may have left it half removed."""
         for name in self._kept.names():
-            kept, result, record = (
-                self._kept.results / name,
-                self._results / name,
-                self._records.path_of(name),
-            )
-            if kept.exists() and not result.exists():
-                for path in (result, record):
-                    path.parent.mkdir(parents=True, exist_ok=True)
-                record.unlink(missing_ok=True)
-                kept.rename(result)
-                self._kept.path_of(name).rename(record)
+            result, record = self._results / name, self._records.path_of(name)
+            kept, kept_record = self._kept.results / name, self._kept.path_of(name)
+            is_replaced = result.exists() and record.exists() and not record.samefile(kept_record)
+            if is_replaced or not kept.exists():
+                continue
+            record.unlink(missing_ok=True)
+            shutil.rmtree(result, ignore_errors=True)
+            for source, place in [(kept, result), (kept_record, record)]:
+                place.parent.mkdir(parents=True, exist_ok=True)
+                source.replace(place)
         self.succeed()
 
 
 def _link(source: Path, copy: Path) -> None:
-    copy.parent.mkdir(parents=True, exist_ok=True)
     if source.is_dir():
-        shutil.copytree(source, copy, copy_function=os.link)
+        copy.mkdir(parents=True)
+        for entry in source.iterdir():
+            _link(entry, copy / entry.name)
     else:
+        copy.parent.mkdir(parents=True, exist_ok=True)
         os.link(source, copy)

@@ -8,6 +8,7 @@ from pathlib import Path
 
 from graceflow.base.errors import GraceflowError
 
+NO_SPACE = (errno.ENOSPC, errno.EDQUOT)
 _MESSAGES = ".errors"
 _FULL_BELOW_BYTES = 1 << 16
 _CHOOSE_ANOTHER = "Check its permissions, or set `results` to a folder that you can write to."
@@ -28,7 +29,7 @@ def explained(error: BaseException, results: Path) -> str | None:
     if code in (errno.EROFS, errno.EACCES, errno.EPERM):
         return f"{error}. {_CHOOSE_ANOTHER}"
     # HDF5 reports a full disk as an error of its own.
-    if code in (errno.ENOSPC, errno.EDQUOT) or "NetCDF: HDF error" in str(error):
+    if code in NO_SPACE or "NetCDF: HDF error" in str(error):
         return _no_space(results)
     if isinstance(error, MemoryError):
         return (

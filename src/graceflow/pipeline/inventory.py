@@ -25,6 +25,7 @@ class StudyResult:
     seconds: float = 0.0
     seeds: list[int] = field(default_factory=list)
     ensemble: Path | None = None
+    files: list[str] = field(default_factory=list)  # within the results folder; others there are left over
 
 
 @dataclass(frozen=True)
@@ -72,4 +73,5 @@ def _study_result(
         seconds=sum(job.seconds for job in jobs),
         seeds=seeds if has_ensemble else [],
         ensemble=records.results / pooled if has_ensemble else None,
+        files=names,
     )

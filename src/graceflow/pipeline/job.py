@@ -1,5 +1,6 @@
 """The frame around every script: its settings, files, log, threads, errors and record."""
 
+import gc
 import json
 import logging
 import os
@@ -122,6 +123,7 @@ def running(snakemake: Any) -> Iterator[Job]:
         with job._recorded(snakemake.output):
             yield job
         _log.debug("Finished")
+        gc.freeze()  # Spares the interpreter's exit a search through all that was imported.
     except Exception as error:
         message = str(error) if isinstance(error, GraceflowError) else explained(error, job._records.results)
         _log.debug("Failed", exc_info=True)
