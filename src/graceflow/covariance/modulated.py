@@ -1,6 +1,6 @@
 """Fields whose strength varies by place: isotropic processes times maps that can end at a coast."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -36,14 +36,16 @@ def product_matrix(factor: Floats, row_degree: int, column_degree: int) -> Float
     by_column = np.empty((coefficient_count(column_degree), len(rows)), np.float32)
     for order in signed_orders(column_degree):
         by_column[order_indices(order, column_degree)] = column_legendre[abs(order)][:, rows]
+    # Subnormal numbers would slow every later product down.
+    negligible = 1e-12 * np.abs(factor).max()
     column_orders = degrees_and_orders(column_degree)[1] + column_degree
     matrix = np.empty((coefficient_count(row_degree), len(by_column)), np.float32)
     for order, wave in zip(signed_orders(row_degree), row_waves, strict=True):
-        pairs = (column_waves @ (weighted * wave).T)[column_orders]
+        pairs = (column_waves @ (weighted * wave).T).take(column_orders, axis=0)
         pairs *= by_column
-        matrix[order_indices(order, row_degree)] = row_legendre[abs(order)][:, rows] @ pairs.T
-    # Subnormal numbers would slow every later product down.
-    matrix[np.abs(matrix) < 1e-12 * np.abs(factor).max()] = 0
+        block = row_legendre[abs(order)][:, rows] @ pairs.T
+        block *= np.abs(block) >= negligible
+        matrix[order_indices(order, row_degree)] = block
     return matrix
 
 
@@ -77,12 +79,12 @@ class ModulatedCovariance(Covariance):
     def _cell_root(self) -> Floats:
         return np.sqrt(self.grid.quadrature[:, None]).astype(np.float32)
 
-    def _sources_of(self, functionals: Floats) -> list[Floats]:
-        """How much of each independent unit source the functionals hold: Gᵀ·k, where Σ = G·Gᵀ."""
-        functionals = functionals.astype(np.float32)
-        maps = synthesise(functionals, self.grid)
+    def _sources_of(self, maps: Floats, rough: Floats) -> list[Floats]:
+        """How much of each independent unit source the functionals k hold: Gᵀ·k, where Σ = G·Gᵀ.
+
+        `maps` is k on the grid, and `rough` is T^½·k.
+        """
         sources = [analyse(maps * factor, part.max_degree) * _root(part) for factor, part in self.smooth]
-        rough = synthesise(functionals * _root(self.tail, max_degree_of(functionals)), self.grid)
         return [*sources, rough * (self.rough * self._cell_root)]
 
     def _field_of(self, sources: list[Floats], max_degree: int) -> Floats:
@@ -91,18 +93,14 @@ class ModulatedCovariance(Covariance):
         field *= _root(self.tail, max_degree)
         maps = np.zeros(sources[-1].shape, np.float32)
         for (factor, part), source in zip(self.smooth, sources, strict=False):
-            maps += factor * synthesise(source * _root(part), self.grid)
+            values = synthesise(source * _root(part), self.grid)
+            values *= factor
+            maps += values
         return field + analyse(maps, max_degree)
 
     def variance_and_cross(self, functionals: Floats, max_degree: int) -> tuple[Floats, Floats]:
         """Each functional's variance, and its covariance with the coefficients up to a degree."""
-        variance = np.empty(len(functionals))
-        cross = np.empty((len(functionals), coefficient_count(max_degree)), np.float32)
-        for batch in batches(len(functionals), _FIELDS_AT_ONCE):
-            sources = self._sources_of(functionals[batch])
-            variance[batch] = sum(np.square(part).reshape(len(part), -1).sum(axis=1) for part in sources)
-            cross[batch] = self._field_of(sources, max_degree)
-        return variance, cross
+        return variances_and_crosses([self], functionals, max_degree)[self]
 
     def apply(self, vectors: Floats) -> Floats:
         flat = vectors.reshape(-1, vectors.shape[-1])
@@ -136,3 +134,23 @@ class ModulatedCovariance(Covariance):
             matrix[block, block.stop :] = matrix[block.stop :, block].T
             matrix[block, block] = np.tril(matrix[block, block]) + np.tril(matrix[block, block], -1).T
         return matrix
+
+
+def variances_and_crosses(
+    covariances: Iterable[ModulatedCovariance], functionals: Floats, max_degree: int
+) -> dict[ModulatedCovariance, tuple[Floats, Floats]]:
+    """`variance_and_cross` of several covariances, which share the functionals' costly synthesis."""
+    shape = len(functionals), coefficient_count(max_degree)
+    found = {each: (np.empty(len(functionals)), np.empty(shape, np.float32)) for each in covariances}
+    for batch in batches(len(functionals), _FIELDS_AT_ONCE):
+        some, synthesised = functionals[batch].astype(np.float32), {}
+        for each, (variance, cross) in found.items():
+            if (key := (each.grid, each.tail)) not in synthesised:
+                rough = some * _root(each.tail, max_degree_of(some))
+                synthesised[key] = synthesise(some, each.grid), synthesise(rough, each.grid)
+            sources = each._sources_of(*synthesised[key])
+            variance[batch] = sum(
+                np.vecdot(part, part).reshape(len(some), -1).sum(axis=1) for part in sources
+            )
+            cross[batch] = each._field_of(sources, max_degree)
+    return found

@@ -12,6 +12,7 @@ import numpy as np
 from scipy.ndimage import uniform_filter
 
 from graceflow.base.arrays import Floats
+from graceflow.covariance.modulated import variances_and_crosses
 from graceflow.estimation.signal import SIGNAL_DEGREE, SignalModel
 from graceflow.sphere.grids import Grid
 from graceflow.sphere.harmonics import to_degree
@@ -57,10 +58,9 @@ def signal_errors(signal: SignalModel, functionals: Floats, filtered: Floats) ->
     """The errors of regional means (functionals to degree 180) that are estimated by `filtered` ones."""
     misses = to_degree(filtered, SIGNAL_DEGREE) - functionals
     misses[:, 0] = 0
-    priors, squares = {}, []
+    covariances = (component.covariance for component in signal.components)
+    priors, squares = variances_and_crosses(covariances, misses, signal.filters[0].max_degree), []
     for component, wiener in zip(signal.components, signal.filters, strict=True):
-        if component.covariance not in priors:
-            priors[component.covariance] = component.covariance.variance_and_cross(misses, wiener.max_degree)
         variance, cross = priors[component.covariance]
         seen = component.fields[:, : cross.shape[1]] @ wiener.weights(cross).T
         left = np.maximum(variance - wiener.explained(cross), 1e-4 * variance)

@@ -3,7 +3,6 @@
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.optimize import brentq
 
 from graceflow.base.arrays import Floats
 from graceflow.sphere.constants import GM, RADIUS
@@ -54,6 +53,7 @@ class Orbit:
 
     def repeating(self, revolutions: int, days: int) -> "Orbit":
         """This orbit at the altitude where its ground track closes after so many revolutions and days."""
+        from scipy.optimize import brentq
 
         def excess(altitude_km: float) -> float:
             return replace(self, altitude_km=altitude_km).revolutions_per_day - revolutions / days

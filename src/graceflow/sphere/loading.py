@@ -4,7 +4,6 @@ from dataclasses import dataclass
 from functools import cache
 
 import numpy as np
-from scipy.interpolate import PchipInterpolator
 
 from graceflow.base.arrays import Floats
 from graceflow.base.errors import GraceflowError
@@ -67,6 +66,8 @@ class LoveNumbers:
 @cache
 def prem_love_numbers(max_degree: int) -> LoveNumbers:
     """PREM's numbers, interpolated, in the centre of figure. Past degree 696, h, n·k and n·l stay fixed."""
+    from scipy.interpolate import PchipInterpolator
+
     table, degrees = np.array(_PREM), np.arange(1, max(max_degree, 1) + 1)
 
     def times_degree(n: Floats) -> Floats:

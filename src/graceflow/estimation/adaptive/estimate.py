@@ -8,7 +8,7 @@ from graceflow.base.arrays import Floats, batches
 from graceflow.base.notices import notify
 from graceflow.base.progress import progress
 from graceflow.base.seeds import random_stream
-from graceflow.covariance.modulated import ModulatedCovariance
+from graceflow.covariance.modulated import ModulatedCovariance, variances_and_crosses
 from graceflow.covariance.spectral import OrderBlockCovariance
 from graceflow.estimation.adaptive.modes import Modes, ModeSmoother
 from graceflow.estimation.budget import (
@@ -109,10 +109,7 @@ class AdaptiveEstimate(Estimate):
         observed, functionals = self.observations, mean_functionals(regions, SIGNAL_DEGREE)
         signal, modes, last = observed.signal, self._modes, self.max_degree
         functionals[:, 0] = 0
-        priors = {
-            covariance: covariance.variance_and_cross(functionals, last)
-            for covariance in {component.covariance for component in signal.components}
-        }
+        priors = variances_and_crosses((each.covariance for each in signal.components), functionals, last)
         left, of_noise = np.zeros((2, len(self._filters), len(regions)))
         for row, (component, wiener) in enumerate(zip(signal.components, self._filters, strict=False)):
             variance, cross = priors[component.covariance]
