@@ -5,8 +5,10 @@ import pytest
 from numpy.testing import assert_allclose
 from scipy.optimize import brentq
 
+from graceflow.base.errors import GraceflowError
 from graceflow.observing.normals import range_rate_normals
 from graceflow.observing.orbit import Orbit
+from graceflow.observing.recovery import recover
 from graceflow.observing.repeat_normals import repeat_normals
 from graceflow.observing.tracking import RangeRates
 from graceflow.sphere.constants import RADIUS
@@ -80,3 +82,25 @@ def test_repeat_blocks_are_the_normals_of_a_short_repeat(revolutions, days):
         found[np.ix_(positions, positions)] = block
     assert_allclose(found, normals, atol=1e-6 * normals.max())
     assert np.abs(range_rate_normals(24, orbit).dense() - normals).max() > 1e-3 * normals.max()
+
+
+@pytest.mark.parametrize("damped", [False, True])
+def test_recovery_equals_dense_least_squares(rng, damped):
+    orbit = Orbit().repeating(31, 2)
+    seconds = np.delete(np.arange(31 * 80) / 80 * orbit.period_s, slice(300, 330))
+    matrix = design_matrix(orbit, seconds, 16)[:, 4:]
+    observed = matrix @ (1e-9 * rng.standard_normal(285)) + 1e-7 * rng.standard_normal(len(seconds))
+    damping = 0.01 * np.sum(matrix**2, axis=0) * damped
+    cofactors = np.linalg.inv(matrix.T @ matrix + np.diag(damping))
+    operator, normals = RangeRates(orbit, seconds, 16), repeat_normals(16, orbit, 31)
+    found = recover(operator, observed, normals, 1e-12, np.pad(damping, (4, 0)))
+    plain = cofactors @ matrix.T @ observed
+    sigma = np.sqrt(np.diagonal(cofactors) * np.sum((observed - matrix @ plain) ** 2) / (len(seconds) - 285))
+    assert_allclose(found.stokes[4:] / sigma, plain / sigma, atol=1e-3)
+    assert np.median(found.sigma[4:] / sigma) == pytest.approx(1, abs=0.02)
+
+
+def test_too_few_range_rates_are_refused():
+    orbit = Orbit().repeating(46, 3)
+    with pytest.raises(GraceflowError, match="do not determine"):
+        recover(RangeRates(orbit, np.arange(50) * 60.0, 10), np.ones(50), repeat_normals(10, orbit, 46), 1e-3)
