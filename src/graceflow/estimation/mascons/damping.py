@@ -1,0 +1,54 @@
+"""λ from the data, as variance components (Koch and Kusche 2002).
+
+The likelihood of the data is largest where λ = f / (mᵀP_f·m), with f the number of parameters that the
+data determine: the trace of the resolution matrix. One random probe estimates that trace, since it has
+as many independent entries as there are mascons. Both f and the quadratic form split by region.
+"""
+
+import numpy as np
+
+from graceflow.base.arrays import Floats
+from graceflow.base.notices import notify
+from graceflow.estimation.mascons.preconditioner import Preconditioner
+from graceflow.estimation.mascons.solver import Stopping, solve
+from graceflow.estimation.mascons.system import MasconSystem
+
+_ROUGHLY = Stopping(tolerance=2e-2)
+_MOST_ROUNDS = 15
+_SETTLED = np.log(1.25)
+_LARGEST_STEP = 30.0
+
+_BORROWED_PARAMETERS = 2.0
+"""Each region counts this many parameters at the common λ, which steadies those that the data hardly see."""
+
+
+def damping_from_data(
+    system: MasconSystem, weighted_data: Floats, rng: np.random.Generator, by_region: bool = False
+) -> Floats:
+    """λ of every constraint region: one for all, or each its own. The search starts at the system's λ."""
+    regions = system.constraints.space.regions
+    signs = rng.choice([-1.0, 1.0], (regions.grid.size, weighted_data.shape[1]))
+    damping = np.full(len(regions.names), system.constraints.damping)
+    mascons = resolved = None
+    for _ in range(_MOST_ROUNDS):
+        system = system.with_damping(damping)
+        preconditioner = Preconditioner(system)
+        # With the probe in units of each cell's freedom, a loose region does not drown its neighbours.
+        freedom = (system.constraints.layer_damping / system.constraints.cell_damping)[:, None] ** 0.5
+        probe_data = system.normals.apply(system.harmonics.apply(signs * freedom))
+        resolved = solve(system, probe_data, preconditioner, _ROUGHLY, resolved).mascons
+        mascons = solve(system, weighted_data, preconditioner, _ROUGHLY, mascons).mascons
+        determined = np.maximum(regions.sums(np.sum(signs / freedom * resolved, axis=1)), 0)
+        roughness = regions.sums(np.sum(mascons * system.constraints.differences(mascons), axis=1)) / damping
+        if not roughness.sum() > 0:
+            return damping
+        better = common = np.full_like(damping, max(determined.sum(), 1) / roughness.sum())
+        if by_region:
+            own = determined / np.maximum(roughness, 1e-12 * roughness.sum())
+            better = common * (own / common) ** (determined / (determined + _BORROWED_PARAMETERS))
+        steps = np.clip(better / damping, 1 / _LARGEST_STEP, _LARGEST_STEP)
+        damping = damping * steps
+        if np.abs(np.log(steps)).max() < _SETTLED:
+            return damping
+    notify(f"The mascons' λ had not settled after {_MOST_ROUNDS} rounds. Its last values are used.")
+    return damping
