@@ -16,10 +16,11 @@ from graceflow.estimation.mascons.system import MasconSystem
 _ROUGHLY = Stopping(tolerance=2e-2)
 _MOST_ROUNDS = 15
 _SETTLED = np.log(1.25)
-_LARGEST_STEP = 30.0
+_LARGEST_STEP = np.log(30.0)
+_WIDEST_SPREAD = 1e3
 
-_BORROWED_PARAMETERS = 2.0
-"""Each region counts this many parameters at the common λ, which steadies those that the data hardly see."""
+_FEW_PARAMETERS = 2.0
+"""A region in which the data determine only this many gets a λ halfway between its own and the common one."""
 
 
 def damping_from_data(
@@ -30,6 +31,7 @@ def damping_from_data(
     signs = rng.choice([-1.0, 1.0], (regions.grid.size, weighted_data.shape[1]))
     damping = np.full(len(regions.names), system.constraints.damping)
     mascons = resolved = None
+    wanted = taken = np.zeros(len(damping))
     for _ in range(_MOST_ROUNDS):
         system = system.with_damping(damping)
         preconditioner = Preconditioner(system)
@@ -42,13 +44,22 @@ def damping_from_data(
         roughness = regions.sums(np.sum(mascons * system.constraints.differences(mascons), axis=1)) / damping
         if not roughness.sum() > 0:
             return damping
-        better = common = np.full_like(damping, max(determined.sum(), 1) / roughness.sum())
-        if by_region:
-            own = determined / np.maximum(roughness, 1e-12 * roughness.sum())
-            better = common * (own / common) ** (determined / (determined + _BORROWED_PARAMETERS))
-        steps = np.clip(better / damping, 1 / _LARGEST_STEP, _LARGEST_STEP)
-        damping = damping * steps
-        if np.abs(np.log(steps)).max() < _SETTLED:
+        wanted, before = np.log(_components(determined, roughness, by_region) / damping), wanted
+        # The plain iteration creeps where the data say little; a secant through the last step hastens it.
+        slope = np.divide(before - wanted, taken, out=np.ones_like(taken), where=taken != 0)
+        taken = np.clip(wanted / np.clip(slope, 1 / 3, 1), -_LARGEST_STEP, _LARGEST_STEP)
+        damping = damping * np.exp(taken)
+        if np.abs(taken).max() < _SETTLED:
             return damping
     notify(f"The mascons' λ had not settled after {_MOST_ROUNDS} rounds. Its last values are used.")
     return damping
+
+
+def _components(determined: Floats, roughness: Floats, by_region: bool) -> Floats:
+    """f / (mᵀP_f·m) for every region, from its own terms or from the sums of all."""
+    common = np.full(len(determined), max(determined.sum(), 1) / roughness.sum())
+    if not by_region:
+        return common
+    own = determined / np.maximum(roughness, 1e-12 * roughness.sum())
+    trust = determined**2 / (determined**2 + _FEW_PARAMETERS**2)
+    return common * np.clip(own / common, 1 / _WIDEST_SPREAD, _WIDEST_SPREAD) ** trust
