@@ -81,6 +81,11 @@ class TimeWeights:
         matrix = np.where(tied, np.exp(1 - apart), 0)
         return cls(matrix, matrix.sum(axis=1))
 
+    @classmethod
+    def unrelated(cls, count: int, weight: float = np.e) -> "TimeWeights":
+        """For fields that are not tied to each other. `weight` is their z."""
+        return cls(weight * np.eye(count), np.full(count, weight))
+
     @cached_property
     def _bands(self) -> list[tuple[slice, slice]]:
         bands = []

@@ -6,6 +6,7 @@ as many independent entries as there are mascons. Both f and the quadratic form 
 """
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from graceflow.base.arrays import Floats
 from graceflow.base.notices import notify
@@ -17,10 +18,11 @@ _ROUGHLY = Stopping(tolerance=2e-2)
 _MOST_ROUNDS = 15
 _SETTLED = np.log(1.25)
 _LARGEST_STEP = np.log(30.0)
+_STALE = np.log(4.0)
 _WIDEST_SPREAD = 1e3
 
 _FEW_PARAMETERS = 2.0
-"""A region in which the data determine only this many gets a λ halfway between its own and the common one."""
+"""A region in which the data determine only this many gets a λ halfway between its own and all's."""
 
 
 def damping_from_data(
@@ -30,17 +32,21 @@ def damping_from_data(
     regions = system.constraints.space.regions
     signs = rng.choice([-1.0, 1.0], (regions.grid.size, weighted_data.shape[1]))
     damping = np.full(len(regions.names), system.constraints.damping)
+    preconditioner, built_for = Preconditioner(system), damping
+    # A region's level costs no roughness in any group of epochs that are tied together.
+    free_levels = connected_components(system.constraints.time.matrix, return_labels=False)
     mascons = resolved = None
     wanted = taken = np.zeros(len(damping))
     for _ in range(_MOST_ROUNDS):
         system = system.with_damping(damping)
-        preconditioner = Preconditioner(system)
+        if np.abs(np.log(damping / built_for)).max() > _STALE:
+            preconditioner, built_for = Preconditioner(system), damping
         # With the probe in units of each cell's freedom, a loose region does not drown its neighbours.
         freedom = (system.constraints.layer_damping / system.constraints.cell_damping)[:, None] ** 0.5
         probe_data = system.normals.apply(system.harmonics.apply(signs * freedom))
         resolved = solve(system, probe_data, preconditioner, _ROUGHLY, resolved).mascons
         mascons = solve(system, weighted_data, preconditioner, _ROUGHLY, mascons).mascons
-        determined = np.maximum(regions.sums(np.sum(signs / freedom * resolved, axis=1)), 0)
+        determined = np.maximum(regions.sums(np.sum(signs / freedom * resolved, axis=1)) - free_levels, 0)
         roughness = regions.sums(np.sum(mascons * system.constraints.differences(mascons), axis=1)) / damping
         if not roughness.sum() > 0:
             return damping
@@ -49,7 +55,8 @@ def damping_from_data(
         slope = np.divide(before - wanted, taken, out=np.ones_like(taken), where=taken != 0)
         taken = np.clip(wanted / np.clip(slope, 1 / 3, 1), -_LARGEST_STEP, _LARGEST_STEP)
         damping = damping * np.exp(taken)
-        if np.abs(taken).max() < _SETTLED:
+        # λ has a standard error of √(2/f) in its logarithm, and need not settle better than that.
+        if np.all(taken**2 * determined <= np.maximum(_SETTLED**2 * determined, 2)):
             return damping
     notify(f"The mascons' λ had not settled after {_MOST_ROUNDS} rounds. Its last values are used.")
     return damping

@@ -1,76 +1,115 @@
-"""Mascons from monthly solutions and their normal matrices (Sabaka et al. 2010, Eq. 11)."""
+"""Mascons from monthly solutions and their normal matrices (Sabaka et al. 2010, Eq. 11).
+
+The trend and the seasons are fitted first, and each is turned into mascons by itself: averaged over
+all months they have far less noise, and need less damping. They are the forward model for the rest,
+the anomalies, which are solved at the solutions' own epochs with constraints in space and time.
+"""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 
 import numpy as np
 
-from graceflow.base.arrays import Floats, Ints
+from graceflow.base.arrays import Floats, Ints, Times
 from graceflow.base.seeds import random_stream
+from graceflow.estimation.mascons.calibration import monthly_normals, normals_of
 from graceflow.estimation.mascons.constraints import Constraints, SpaceWeights, TimeWeights
 from graceflow.estimation.mascons.damping import damping_from_data
 from graceflow.estimation.mascons.grid import CellHarmonics, MasconGrid
 from graceflow.estimation.mascons.memory import require_memory, solve_memory_gb
-from graceflow.estimation.mascons.normals import BlockNormals
-from graceflow.estimation.mascons.preconditioner import MOST_FACTORS
-from graceflow.estimation.mascons.regions import constraint_regions
+from graceflow.estimation.mascons.normals import BlockNormals, DenseNormals
+from graceflow.estimation.mascons.regions import ConstraintRegions, constraint_regions
+from graceflow.estimation.mascons.response import Response
 from graceflow.estimation.mascons.system import MasconSystem
 from graceflow.estimation.observations import Observations
-from graceflow.observing.normals import inverse_where_defined
-from graceflow.sphere.order_blocks import OrderBlocks
+from graceflow.estimation.signal import Component
 from graceflow.sphere.regions import Region
 
-_DAMPING_RUNS, _DAMPING_RUN_EPOCHS = 6, 6
-"""λ is estimated from so many runs of so many consecutive solutions, spread over the series."""
+_DAMPING_RUNS, _DAMPING_RUN_EPOCHS = 8, 3
+"""The anomalies' λ is estimated from so many runs of so many consecutive solutions."""
+
+_FACTORS_HELD = 8
+_TYPICAL_DAMPING = 5e-4
+"""Where the search for λ starts, a square degree of cell."""
 
 
 @dataclass(frozen=True)
 class MasconOptions:
-    """What a user may choose. Whatever is None follows from the solutions.
+    """What a user may choose. Cells are 2° from degree 60 on, and D is 100 km a degree of their size.
 
-    Cells are then 2° at degree 60, D is 100 km a degree of cell size, and every region has its own λ.
+    `outlines` are constraint regions, and `normals` is a folder or glob of SINEX files.
     """
 
     cell_deg: float | None = None
     distance_km: float | None = None
-    time_days: float = 20.0
-    damping: float | None = None
+    time_days: float = 10.0
     outlines: Sequence[Region] | None = None
+    normals: str | None = None
     memory_limit_gb: float | None = None
 
 
-def calibrated_normals(observations: Observations) -> BlockNormals:
-    """The inverse of the noise that the solutions show. Degree 1 has weight only if they have it."""
-    covariance = observations.noise.typical().matrix
-    variances = covariance.diagonal()
-    lacking = (variances == 0) & (np.arange(len(variances)) >= observations.first_degree**2)
-    covariance += OrderBlocks.from_diagonal(lacking * variances[4:9].mean())
-    return BlockNormals(covariance.map(inverse_where_defined), 1 / observations.noise.scales)
+class Level2Mascons:
+    """The systems for a series of solutions, with one λ for every region and component."""
+
+    def __init__(self, observations: Observations, options: MasconOptions) -> None:
+        self.observations, self.options = observations, options
+        max_degree, epochs, paths = observations.max_degree, len(observations.spans), None
+        grid = MasconGrid(options.cell_deg or float(np.clip(120 / max_degree, 2, 10)))
+        self.distance_km = options.distance_km or 100 * grid.cell_deg
+        if options.normals:
+            from graceflow.formats.normal_equations import matching_normals
+
+            paths = matching_normals(options.normals, observations.spans)
+        needed_gb = solve_memory_gb(
+            grid, max_degree, epochs, self.distance_km, factors=_FACTORS_HELD, full_normals=len(set(paths or ()))
+        )
+        require_memory(needed_gb, grid, epochs, options.memory_limit_gb)
+        self.regions: ConstraintRegions = constraint_regions(grid, options.outlines)
+        self._space = SpaceWeights(self.regions, self.distance_km, np.float32)
+        self._harmonics = CellHarmonics(grid, max_degree)
+        self._normals = monthly_normals(observations, paths)
+
+    def solved(self) -> tuple[Floats, list[Response]]:
+        """The mascons (cells, epochs) on the baseline, and the response to each component of the signal."""
+        signal, responses = self.observations.signal, []
+        monthly = self._monthly_system()
+        anomalies = Response(monthly)
+        mascons = anomalies.mascons(monthly, signal.anomalies.fields)
+        for index, component in enumerate(signal.components[:-1]):
+            alike = index > 0 and component.covariance is signal.components[index - 1].covariance
+            system = self._term_system(component, responses[-1] if alike else None)
+            responses.append(Response(system))
+            mascons += responses[-1].mascons(system, component.fields) @ signal.design[:, component.terms].T
+        return mascons - (mascons @ self.observations.baseline)[:, None], [*responses, anomalies]
+
+    def _system(self, normals: BlockNormals | DenseNormals, time: TimeWeights) -> MasconSystem:
+        damping = _TYPICAL_DAMPING * self.regions.grid.cell_deg**2
+        return MasconSystem(self._harmonics, normals, Constraints(self._space, time, damping))
+
+    def _time(self, times: Times) -> TimeWeights:
+        return TimeWeights.between(times, self.options.time_days)
+
+    def _monthly_system(self) -> MasconSystem:
+        times, fields = self.observations.spans.middle, self.observations.signal.anomalies.fields
+        some = _runs_of_epochs(len(times))
+        damping = _damping(self._system(self._normals.at(some), self._time(times[some])), fields[some])
+        return self._system(self._normals, self._time(times)).with_damping(damping)
+
+    def _term_system(self, component: Component, alike: Response | None) -> MasconSystem:
+        """A term that is too weak to show its own λ takes that of a stronger one which is `alike`."""
+        count = len(component.terms)
+        normals = normals_of(component.noise, self.observations.first_degree, np.ones(count))
+        system = self._system(normals, TimeWeights.unrelated(count))
+        return system.with_damping(alike.damping / component.factor if alike else _damping(system, component.fields))
 
 
-def level2_system(observations: Observations, options: MasconOptions) -> MasconSystem:
-    """The system for these solutions at their own epochs, with λ from the data unless it is given."""
-    max_degree, times = observations.max_degree, observations.spans.middle
-    grid = MasconGrid(options.cell_deg or float(np.clip(120 / max_degree, 2, 10)))
-    distance_km = options.distance_km or 100 * grid.cell_deg
-    needed_gb = solve_memory_gb(grid, max_degree, len(times), distance_km, factors=MOST_FACTORS)
-    require_memory(needed_gb, grid, len(times), options.memory_limit_gb)
-    space = SpaceWeights(constraint_regions(grid, options.outlines), distance_km, np.float32)
-    first_guess = options.damping or 5e-5 * grid.cell_deg**2
-    constraints = Constraints(space, TimeWeights.between(times, options.time_days), first_guess)
-    system = MasconSystem(CellHarmonics(grid, max_degree), calibrated_normals(observations), constraints)
-    if options.damping:
-        return system
-    some = _runs_of_epochs(len(times))
-    sample = replace(
-        system,
-        normals=BlockNormals(system.normals.typical, system.normals.weights[some]),
-        constraints=replace(constraints, time=TimeWeights.between(times[some], options.time_days)),
-    )
-    data: Floats = sample.normals.apply(observations.anomalies[some].T.copy())
-    return system.with_damping(damping_from_data(sample, data, random_stream(0, "mascon λ"), by_region=True))
+def _damping(system: MasconSystem, fields: Floats) -> Floats:
+    data = system.normals.apply(fields.T.copy())
+    return damping_from_data(system, data, random_stream(0, "mascon damping"), by_region=True)
 
 
 def _runs_of_epochs(count: int) -> Ints:
-    firsts = [part[0] + max(len(part) - _DAMPING_RUN_EPOCHS, 0) // 2 for part in np.array_split(np.arange(count), min(_DAMPING_RUNS, count))]
-    return np.unique(np.minimum(np.add.outer(firsts, np.arange(_DAMPING_RUN_EPOCHS)), count - 1))
+    if count <= _DAMPING_RUNS * _DAMPING_RUN_EPOCHS:
+        return np.arange(count)
+    firsts = np.linspace(0, count - _DAMPING_RUN_EPOCHS, _DAMPING_RUNS).round().astype(int)
+    return np.add.outer(firsts, np.arange(_DAMPING_RUN_EPOCHS)).ravel()

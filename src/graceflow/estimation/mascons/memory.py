@@ -26,14 +26,15 @@ def solve_memory_gb(
     factors: int = 1,
     arcs: int = 0,
     kept_series: int = 0,
+    full_normals: int = 0,
 ) -> float:
-    """The peak for a solve with so many Cholesky factors, arcs of tracking, and series kept beside it."""
+    """The peak, with so many Cholesky factors, arcs of tracking, further series and full normal matrices."""
     cells, coefficients = float(grid.size), float(coefficient_count(max_degree))
     reach = min(REACH * distance_km / MEAN_RADIUS_KM + 2 * np.sqrt(TILE_CELLS / cells), np.pi)
     values = (
         (_WORK_SERIES + kept_series) * cells * epochs
         + _LARGEST_REGION * cells**2 * (1 - np.cos(reach)) / 2
-        + (1 + factors) * coefficients**2
+        + (1 + (factors + full_normals) / 2) * coefficients**2
         + 3 * float(epochs) ** 2
     )
     if arcs:

@@ -1,11 +1,12 @@
 """The data's part of the system: one normal matrix N an epoch, for coefficients of water height."""
 
 from abc import ABC, abstractmethod
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 
-from graceflow.base.arrays import Floats
+from graceflow.base.arrays import Floats, Ints
 from graceflow.observing.arcs import ArcNormals, Arcs
 from graceflow.observing.normals import range_rate_normals
 from graceflow.sphere.harmonics import per_coefficient
@@ -37,6 +38,32 @@ class BlockNormals(EpochNormals):
             product[at] = block @ coefficients[at]
         product *= self.weights
         return product
+
+    def at(self, epochs: Ints) -> "BlockNormals":
+        """The normals of some epochs."""
+        return replace(self, weights=self.weights[epochs])
+
+
+@dataclass(frozen=True, eq=False)
+class DenseNormals(EpochNormals):
+    """Full matrices: epoch k has `weights[k]` times `matrices[which[k]]`."""
+
+    typical: OrderBlocks
+    weights: Floats
+    matrices: Sequence[Floats]
+    which: Ints
+
+    def apply(self, coefficients: Floats) -> Floats:
+        product = np.empty_like(coefficients)
+        for index in np.unique(self.which):
+            epochs, matrix = self.which == index, self.matrices[index]
+            product[:, epochs] = matrix @ coefficients[:, epochs].astype(matrix.dtype)
+        product *= self.weights
+        return product
+
+    def at(self, epochs: Ints) -> "DenseNormals":
+        """The normals of some epochs."""
+        return replace(self, weights=self.weights[epochs], which=self.which[epochs])
 
 
 class TrackingNormals(EpochNormals):

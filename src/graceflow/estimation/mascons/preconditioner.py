@@ -29,10 +29,10 @@ from graceflow.sphere.order_blocks import OrderBlocks
 
 Operator = Callable[[Floats], Floats]
 
-_CLASS_WIDTH = 4.0
+_CLASS_WIDTH = 8.0
 """Epochs share a factor while their z/w lie within this ratio."""
 
-_CLASS_RANGE = (-1, 3)
+_CLASS_RANGE = (-1, 2)
 """The first and last class, counted from the median epoch's towards weaker data."""
 
 MOST_FACTORS = _CLASS_RANGE[1] - _CLASS_RANGE[0] + 1
@@ -44,7 +44,7 @@ _UNOBSERVED = 1e6
 class Preconditioner:
     """Built for one system. It also serves others on the same grid with the same typical normals."""
 
-    def __init__(self, system: MasconSystem, precision: Any = np.float64) -> None:
+    def __init__(self, system: MasconSystem, precision: Any = np.float32) -> None:
         constraints = system.constraints
         self._harmonics, self._precision = system.harmonics, precision
         own_share = np.mean(np.diagonal(constraints.time.matrix) / constraints.time.sums)
