@@ -100,7 +100,33 @@ regional: {}
 destriping: {}
 
 # Mascons constrained in space and time (Sabaka et al. 2010).
-mascons: {}
+mascons:
+  # Side of an equal-area cell in degrees
+  cell_deg: 2.0
+  # Last degree through which range rates see the cells
+  max_degree: 60
+  # Ten-day intervals from April 2003 on; the paper has 197
+  intervals: 54
+  # Seconds between range rates; their weight follows
+  step_s: 30.0
+  # D; by default 100 km for each degree of `cell_deg`
+  distance_km: null
+  # λ: the paper's (times a cell's area over that of 2°), or a variance component
+  damping: published
+  # Stop at an update of this share of the solution
+  tolerance: 0.001
+  # Iterations after which a solve fails
+  max_iterations: 200
+  # Outlines of constraint regions, also for `filter=mascon`; by default 25 built in
+  constraint_regions: null
+  # CSV of bottom pressure (gauge, lat, lon, time, ewh_cm); by default 14 simulated
+  gauges: null
+  # Refuse a larger solve, also in `filter=mascon`; by default the machine's memory
+  memory_limit_gb: null
+  # Degree of the months that test the error bars
+  coverage_degree: 30
+  # Simulated months that test the error bars
+  coverage_months: 36
 
 # Complete models with omission errors (Schuh et al.).
 omission:

@@ -20,7 +20,11 @@ regional: {}
 destriping: {}
 
 # Mascons constrained in space and time (Sabaka et al. 2010).
-mascons: {}
+mascons:
+  intervals: 197
+  step_s: 5
+  coverage_degree: 60
+  coverage_months: 68
 
 # Complete models with omission errors (Schuh et al.).
 omission:

@@ -26,7 +26,13 @@ regional: {}
 destriping: {}
 
 # Mascons constrained in space and time (Sabaka et al. 2010).
-mascons: {}
+mascons:
+  cell_deg: 8
+  max_degree: 16
+  intervals: 18
+  step_s: 120
+  coverage_degree: 12
+  coverage_months: 12
 
 # Complete models with omission errors (Schuh et al.).
 omission:

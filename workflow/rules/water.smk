@@ -4,6 +4,9 @@ WATER_SOLUTIONS = solutions(settings.max_degree)
 WATER_MB = series_mb(settings.max_degree)
 GRID_MB = 8e-6 * 2 * (180 / settings.grid_step) ** 2
 IS_SMOOTHER = settings.filter in ("stochastic", "stochastic_published", "mascon", "adaptive")
+MASCON_KEYS = ["normals", "mascons.constraint_regions", "mascons.memory_limit_gb"] * (
+    settings.filter == "mascon"
+)
 MATRIX_MB = 4e-6 * (min(settings.max_degree, 96 if IS_SMOOTHER else 60) + 1) ** 4
 
 
@@ -26,7 +29,7 @@ rule estimate_water:
             seconds=8 + 0.1 * WATER_MB + IS_SMOOTHER * (0.1 * MATRIX_MB**1.5 + 0.1 * EPOCHS),
         ),
     params:
-        task("estimate_water", "level2", "max_degree", "filter", "love_numbers"),
+        task("estimate_water", "level2", "max_degree", "filter", "love_numbers", *MASCON_KEYS),
     script:
         "../../scripts/estimate_water.py"
 
@@ -140,7 +143,7 @@ rule export_icgem:
     resources:
         **costs(memory_mb=400 + 5 * WATER_MB + IS_SMOOTHER * 5 * MATRIX_MB, seconds=3 + 0.05 * EPOCHS),
     params:
-        task("export_icgem", "water.icgem", "level2", "filter", "love_numbers"),
+        task("export_icgem", "water.icgem", "level2", "filter", "love_numbers", *MASCON_KEYS),
     script:
         "../../scripts/export_icgem.py"
 

@@ -13,7 +13,8 @@ from scipy.ndimage import uniform_filter
 
 from graceflow.base.arrays import Floats
 from graceflow.covariance.modulated import variances_and_crosses
-from graceflow.estimation.signal import SIGNAL_DEGREE, SignalModel
+from graceflow.estimation.signal import SIGNAL_DEGREE, Component, SignalModel
+from graceflow.estimation.wiener import Wiener
 from graceflow.sphere.grids import Grid
 from graceflow.sphere.harmonics import to_degree
 from graceflow.sphere.seasons import TERMS
@@ -54,6 +55,13 @@ def term_variances(signal: SignalModel, by_component: Floats) -> Floats:
     return terms
 
 
+def mean_square(component: Component, wiener: Wiener, variance: Floats, cross: Floats) -> Floats:
+    """Of functionals of one component, given the solutions, from their `variance_and_cross` before them."""
+    seen = component.fields[:, : cross.shape[1]] @ wiener.weights(cross).T
+    left = np.maximum(variance - wiener.explained(cross), 1e-4 * variance)
+    return np.average(seen**2, axis=0, weights=component.shares) / component.factor + left
+
+
 def signal_errors(signal: SignalModel, functionals: Floats, filtered: Floats) -> SignalErrors:
     """The errors of regional means (functionals to degree 180) that are estimated by `filtered` ones."""
     misses = to_degree(filtered, SIGNAL_DEGREE) - functionals
@@ -61,10 +69,7 @@ def signal_errors(signal: SignalModel, functionals: Floats, filtered: Floats) ->
     covariances = (component.covariance for component in signal.components)
     priors, squares = variances_and_crosses(covariances, misses, signal.filters[0].max_degree), []
     for component, wiener in zip(signal.components, signal.filters, strict=True):
-        variance, cross = priors[component.covariance]
-        seen = component.fields[:, : cross.shape[1]] @ wiener.weights(cross).T
-        left = np.maximum(variance - wiener.explained(cross), 1e-4 * variance)
-        squares.append(np.average(seen**2, axis=0, weights=component.shares) / component.factor + left)
+        squares.append(mean_square(component, wiener, *priors[component.covariance]))
     by_component = np.array(squares)
     above = omitted_variances(signal, functionals, round(np.sqrt(filtered.shape[1])) - 1)
     total = signal.time_factors() @ by_component

@@ -1,14 +1,23 @@
 """The filters by name."""
 
+from typing import Any
+
 from graceflow.estimation.estimate import Estimate
 from graceflow.estimation.observations import Observations
 
 
-def estimate_with(name: str, observations: Observations) -> Estimate:
+def estimate_with(name: str, observations: Observations, **for_mascons: Any) -> Estimate:
     """Water storage and its errors by the filter of this name, as the config key `filter` takes it.
 
     Each method is imported when it is asked for, so that a job loads only the one it runs.
+    `for_mascons` are the fields of `MasconOptions`, which the other filters ignore.
     """
+    if name == "mascon":
+        from graceflow.estimation.mascons.estimate import MasconEstimate
+        from graceflow.estimation.mascons.level2 import MasconOptions
+
+        return MasconEstimate(observations, MasconOptions(**for_mascons))
+
     if name == "adaptive":
         from graceflow.estimation.adaptive.estimate import AdaptiveEstimate
 

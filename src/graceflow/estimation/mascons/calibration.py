@@ -18,7 +18,9 @@ from graceflow.sphere.order_blocks import OrderBlocks
 
 def normals_of(noise: OrderBlocks, first_degree: int, weights: Floats) -> BlockNormals:
     """The inverse of a noise covariance, with no weight below the solutions' first degree."""
-    observed = np.arange(noise.size) >= first_degree**2
+    observed, variances = np.arange(noise.size) >= first_degree**2, noise.diagonal()
+    # A geocentre series may come without errors; it then counts like degree 2.
+    noise += OrderBlocks.from_diagonal(np.where(variances > 0, 0, variances[4:9].mean()))
     return BlockNormals(noise.scaled(observed * 1.0).map(inverse_where_defined), weights)
 
 
@@ -28,7 +30,7 @@ def monthly_normals(observations: Observations, paths: Sequence[Path] | None = N
     A file's matrix gives the pattern of the errors. Its level is that of the month's solution, since
     formal errors are too small. What a file does not hold, degree 1 above all, keeps its learnt weight.
     """
-    noise = observations.signal.anomalies.noise.scaled(_mean_scale(observations) ** -0.5)
+    noise = observations.noise.typical().matrix
     learnt = normals_of(noise, observations.first_degree, 1 / observations.noise.scales)
     if paths is None:
         return learnt
@@ -43,11 +45,6 @@ def monthly_normals(observations: Observations, paths: Sequence[Path] | None = N
 
     typical = OrderBlocks({order: mean_block(order) for order in signed_orders(observations.max_degree)})
     return DenseNormals(typical, learnt.weights, matrices, which)
-
-
-def _mean_scale(observations: Observations) -> float:
-    """The noise of the signal model's anomalies is that of a month with this scale."""
-    return float(1 / np.mean(1 / observations.noise.scales))
 
 
 def _calibrated(path: Path, observations: Observations, noise: OrderBlocks, learnt: OrderBlocks) -> Floats:

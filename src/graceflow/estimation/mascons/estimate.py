@@ -9,7 +9,7 @@ from graceflow.base.arrays import Floats, batches
 from graceflow.base.progress import progress
 from graceflow.base.seeds import random_stream
 from graceflow.covariance.spectral import OrderBlockCovariance
-from graceflow.estimation.budget import ERROR_GRID, SignalErrors, mean_square_misses, omitted_variances, term_variances
+from graceflow.estimation.budget import ERROR_GRID, SignalErrors, mean_square, omitted_variances, term_variances
 from graceflow.estimation.estimate import Estimate, RegionalSeries
 from graceflow.estimation.mascons.coast import map_cells, regional_weights
 from graceflow.estimation.mascons.level2 import Level2Mascons, MasconOptions
@@ -18,6 +18,7 @@ from graceflow.estimation.observations import Observations
 from graceflow.estimation.signal import SIGNAL_DEGREE
 from graceflow.sphere.geography import surfaces
 from graceflow.sphere.grids import Grid, resampled
+from graceflow.sphere.harmonics import to_degree
 from graceflow.sphere.regions import Region, mean_functionals
 from graceflow.sphere.seasons import supported_design
 from graceflow.sphere.transforms import synthesise
@@ -57,7 +58,7 @@ class MasconEstimate(Estimate):
                 kernels = response.kernels(weights, level)
                 noise += shares * self._passed(index, observed.noise.variances(kernels))
                 formal += shares * self._passed(index, observed.formal_sigma**2 @ kernels.T**2)
-                by_component[index] = mean_square_misses(signal, whole, kernels, [index])[0]
+                by_component[index] = self._bias_squared(index, kernels, whole)
                 missed += shares * np.outer(signal.time_factors()[:, index], by_component[index])
         above = omitted_variances(signal, whole, observed.max_degree)
         errors = SignalErrors.split(signal, missed, above, term_variances(signal, by_component))
@@ -69,6 +70,14 @@ class MasconEstimate(Estimate):
             formal=np.sqrt(formal),
             systematic_terms=errors.terms,
         )
+
+    def _bias_squared(self, index: int, kernels: Floats, whole: Floats) -> Floats:
+        """The mean square of what the kernels miss of a component's true regional means."""
+        signal = self.observations.signal
+        component, wiener = signal.components[index], signal.filters[index]
+        misses = to_degree(kernels, SIGNAL_DEGREE) - whole
+        misses[:, 0] = 0
+        return mean_square(component, wiener, *component.covariance.variance_and_cross(misses, wiener.max_degree))
 
     def _shares(self, index: int) -> Floats:
         """(levels, epochs, 1): how much each level of a component's response counts at each epoch."""

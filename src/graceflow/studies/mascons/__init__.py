@@ -1,0 +1,1 @@
+"""Sabaka et al. (2010) in a closed loop: mascons every ten days, straight from range rates."""
