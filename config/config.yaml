@@ -125,7 +125,7 @@ mascons:
   memory_limit_gb: null
   # Degree of the months that test the error bars
   coverage_degree: 30
-  # Simulated months that test the error bars
+  # Months that test the error bars; null for no test
   coverage_months: 36
 
 # Complete models with omission errors (Schuh et al.).

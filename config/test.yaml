@@ -29,10 +29,9 @@ destriping: {}
 mascons:
   cell_deg: 8
   max_degree: 16
-  intervals: 18
+  intervals: 24
   step_s: 120
-  coverage_degree: 12
-  coverage_months: 12
+  coverage_months: null
 
 # Complete models with omission errors (Schuh et al.).
 omission:

@@ -13,6 +13,7 @@ with running(snakemake) as job:
     draw_maps(outcome, job.output.figures)
     draw_series(outcome, job.output.figures)
     draw_appendix(job.settings.seed, job.output.figures)
-    draw_error_bars(error_bars, job.output.figures)
+    if error_bars:
+        draw_error_bars(error_bars, job.output.figures)
     job.output.table1.write_text(TABLE_1_CAPTION, encoding="utf-8")
     job.output.table2.write_text(TABLE_2_CAPTION, encoding="utf-8")

@@ -18,7 +18,11 @@ with running(snakemake) as job:
     design = Design(**{field.name: getattr(options, field.name) for field in fields(Design)})
     outlines = read_regions(options.constraint_regions) if options.constraint_regions else None
     outcome = run_experiment(world, design, outlines, options.gauges)
-    error_bars = check_error_bars(world, options.coverage_months, options.coverage_degree, read_regions(None))
+    error_bars = None
+    if options.coverage_months:
+        error_bars = check_error_bars(
+            world, options.coverage_months, options.coverage_degree, read_regions(None)
+        )
     first, second = table1(outcome), table2(outcome)
     job.write_store(job.output.solutions, solutions_dataset(outcome))
     write_table(job.output.table1, first)

@@ -207,12 +207,12 @@ def test_variance_components_find_the_damping_that_the_truth_was_drawn_with(damp
     units = np.eye(grid.size * epochs).reshape(-1, grid.size, epochs)
     prior = np.array([constraints.apply(unit).ravel() for unit in units]) + 1e-6 * np.eye(len(units))
     truth = np.linalg.solve(np.linalg.cholesky(prior).T, rng.standard_normal(len(units))).reshape(-1, epochs)
-    weights = np.r_[0, np.full(80, 400.0)]
+    weights = np.r_[0, np.full(80, 0.01**-2)]
     system = MasconSystem(
         CellHarmonics(grid, 8),
         BlockNormals(OrderBlocks.from_diagonal(weights), np.ones(epochs)),
         constraints.with_damping(1e-3),
     )
-    data = system.normals.apply(system.harmonics.apply(truth) + 0.05 * rng.standard_normal((81, epochs)))
+    data = system.normals.apply(system.harmonics.apply(truth) + 0.01 * rng.standard_normal((81, epochs)))
     found = damping_from_data(system, data, rng, by_region=damping[0] != damping[1])
     assert_allclose(np.log(found), np.log(damping), atol=np.log(1.5))

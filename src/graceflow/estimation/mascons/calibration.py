@@ -24,7 +24,9 @@ def normals_of(noise: OrderBlocks, first_degree: int, weights: Floats) -> BlockN
     return BlockNormals(noise.scaled(observed * 1.0).map(inverse_where_defined), weights)
 
 
-def monthly_normals(observations: Observations, paths: Sequence[Path] | None = None) -> BlockNormals | DenseNormals:
+def monthly_normals(
+    observations: Observations, paths: Sequence[Path] | None = None
+) -> BlockNormals | DenseNormals:
     """Order blocks learnt from the solutions, or the full matrices of one SINEX file an epoch.
 
     A file's matrix gives the pattern of the errors. Its level is that of the month's solution, since
@@ -36,7 +38,8 @@ def monthly_normals(observations: Observations, paths: Sequence[Path] | None = N
         return learnt
     distinct, which = np.unique([str(path) for path in paths], return_inverse=True)
     matrices = [
-        _calibrated(Path(path), observations, noise, learnt.typical) for path in progress(distinct, "SINEX files")
+        _calibrated(Path(path), observations, noise, learnt.typical)
+        for path in progress(distinct, "SINEX files")
     ]
 
     def mean_block(order: int) -> Floats:

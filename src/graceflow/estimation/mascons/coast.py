@@ -56,4 +56,6 @@ def regional_weights(mascons: MasconGrid, regions: Sequence[Region]) -> sparse.c
     present = np.flatnonzero(parts > 0)
     lat, lon = (np.tile(angles.ravel()[pixel], 2)[present] for angles in raster.points)
     cells = cells_for(mascons, lat, lon, present < len(weight))
-    return sparse.csr_array((parts[present], (np.tile(region, 2)[present], cells)), (len(regions), mascons.size))
+    return sparse.csr_array(
+        (parts[present], (np.tile(region, 2)[present], cells)), (len(regions), mascons.size)
+    )

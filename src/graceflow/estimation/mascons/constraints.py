@@ -82,9 +82,12 @@ class TimeWeights:
         return cls(matrix, matrix.sum(axis=1))
 
     @classmethod
-    def unrelated(cls, count: int, weight: float = np.e) -> "TimeWeights":
-        """For fields that are not tied to each other. `weight` is their z."""
-        return cls(weight * np.eye(count), np.full(count, weight))
+    def unrelated(cls, count: int, outside: float = 0.0, likeness: float = 0.0) -> "TimeWeights":
+        """For fields that are not tied to each other.
+
+        Each may be tied, with the weight `outside`, to a neighbour that is `likeness` times itself.
+        """
+        return cls((np.e + likeness * outside) * np.eye(count), np.full(count, np.e + outside))
 
     @cached_property
     def _bands(self) -> list[tuple[slice, slice]]:

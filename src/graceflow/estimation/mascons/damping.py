@@ -19,7 +19,8 @@ _MOST_ROUNDS = 15
 _SETTLED = np.log(1.25)
 _LARGEST_STEP = np.log(30.0)
 _STALE = np.log(4.0)
-_WIDEST_SPREAD = 1e3
+_SPREAD = (1e-3, 30.0)
+"""The bounds of a region's λ, as multiples of the common one. None is made rigid."""
 
 _FEW_PARAMETERS = 2.0
 """A region in which the data determine only this many gets a λ halfway between its own and all's."""
@@ -69,4 +70,4 @@ def _components(determined: Floats, roughness: Floats, by_region: bool) -> Float
         return common
     own = determined / np.maximum(roughness, 1e-12 * roughness.sum())
     trust = determined**2 / (determined**2 + _FEW_PARAMETERS**2)
-    return common * np.clip(own / common, 1 / _WIDEST_SPREAD, _WIDEST_SPREAD) ** trust
+    return common * np.clip(own / common, *_SPREAD) ** trust

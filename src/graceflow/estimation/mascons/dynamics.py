@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import solve_triangular
 
-from graceflow.base.arrays import Floats
+from graceflow.base.arrays import Floats, Ints
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,14 +50,19 @@ class Dynamics:
 
 def autocorrelation(covariance: Floats) -> Floats:
     """R_L for lags from 0 to K − 2 (Eq. B8), from the mean of m·mᵀ: expected, or over an ensemble."""
-
-    def about_means(block: Floats) -> float:
-        return float(np.trace(block) - block.sum() / len(block))
-
     count = len(covariance)
-    values = []
-    for lag in range(count - 1):
-        early, late = slice(count - lag), slice(lag, count)
-        variances = about_means(covariance[early, early]) * about_means(covariance[late, late])
-        values.append(about_means(covariance[early, late]) / np.sqrt(variances))
-    return np.array(values)
+    lags = np.arange(count - 1)
+    corner = np.pad(covariance.cumsum(axis=0).cumsum(axis=1), (1, 0))
+    on_diagonal = np.r_[0, np.diagonal(covariance).cumsum()]
+
+    def block_means(rows: Ints, columns: Ints) -> Floats:
+        """Of the blocks of side K − L that begin here: the sum of the entries, over that side."""
+        bottom, right = rows + count - lags, columns + count - lags
+        sums = corner[bottom, right] - corner[rows, right] - corner[bottom, columns] + corner[rows, columns]
+        return sums / (count - lags)
+
+    first = np.zeros_like(lags)
+    lagged = np.array([np.trace(covariance, lag) for lag in lags]) - block_means(first, lags)
+    early = on_diagonal[count - lags] - block_means(first, first)
+    late = on_diagonal[-1] - on_diagonal[lags] - block_means(lags, lags)
+    return lagged / np.sqrt(early * late)

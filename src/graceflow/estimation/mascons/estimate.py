@@ -9,7 +9,13 @@ from graceflow.base.arrays import Floats, batches
 from graceflow.base.progress import progress
 from graceflow.base.seeds import random_stream
 from graceflow.covariance.spectral import OrderBlockCovariance
-from graceflow.estimation.budget import ERROR_GRID, SignalErrors, mean_square, omitted_variances, term_variances
+from graceflow.estimation.budget import (
+    ERROR_GRID,
+    SignalErrors,
+    mean_square,
+    omitted_variances,
+    term_variances,
+)
 from graceflow.estimation.estimate import Estimate, RegionalSeries
 from graceflow.estimation.mascons.coast import map_cells, regional_weights
 from graceflow.estimation.mascons.level2 import Level2Mascons, MasconOptions
@@ -44,7 +50,9 @@ class MasconEstimate(Estimate):
         return np.array([response.damping for response in self._responses])
 
     def regional(self, regions: Sequence[Region]) -> RegionalSeries:
-        some = progress(batches(len(regions), _REGIONS_AT_ONCE), f"Error budgets of {_REGIONS_AT_ONCE} regions")
+        some = progress(
+            batches(len(regions), _REGIONS_AT_ONCE), f"Error budgets of {_REGIONS_AT_ONCE} regions"
+        )
         return RegionalSeries.joined([self._regional(regions[batch]) for batch in some])
 
     def _regional(self, regions: Sequence[Region]) -> RegionalSeries:
@@ -77,7 +85,9 @@ class MasconEstimate(Estimate):
         component, wiener = signal.components[index], signal.filters[index]
         misses = to_degree(kernels, SIGNAL_DEGREE) - whole
         misses[:, 0] = 0
-        return mean_square(component, wiener, *component.covariance.variance_and_cross(misses, wiener.max_degree))
+        return mean_square(
+            component, wiener, *component.covariance.variance_and_cross(misses, wiener.max_degree)
+        )
 
     def _shares(self, index: int) -> Floats:
         """(levels, epochs, 1): how much each level of a component's response counts at each epoch."""
@@ -86,7 +96,7 @@ class MasconEstimate(Estimate):
         return self._responses[index].shares[..., None]
 
     def _passed(self, index: int, variances: Floats) -> Floats:
-        """Of independent errors (epochs, regions), the variance that reaches each epoch through a component."""
+        """Of independent errors (epochs, regions), the variance that a component brings to each epoch."""
         observed = self.observations
         terms = list(observed.signal.components[index].terms)
         if not terms:
@@ -96,7 +106,7 @@ class MasconEstimate(Estimate):
         return (observed.signal.design[:, terms] @ fit[terms]) ** 2 @ variances
 
     def _sampled_errors(self) -> tuple[Floats, Floats]:
-        """Factors (epochs, maps) and variance maps, from draws of signal and noise that go through the solver."""
+        """Factors (epochs, maps) and variance maps, from draws of signal and noise that are solved for."""
         observed, signal, rng = self.observations, self.observations.signal, random_stream(0, "mascon errors")
         cells, factors, maps = map_cells(self.regions.grid, ERROR_GRID), [], []
         for index, (component, response) in enumerate(zip(signal.components, self._responses, strict=True)):
@@ -120,7 +130,8 @@ def _pooled(variances: Floats) -> Floats:
     land = surfaces(ERROR_GRID).ocean < 0.5
     sides = np.array([land, ~land], float)
     sums, counts = (
-        uniform_filter(values, (1, 3, 3), mode=("nearest", "nearest", "wrap")) for values in (sides * variances, sides)
+        uniform_filter(values, (1, 3, 3), mode=("nearest", "nearest", "wrap"))
+        for values in (sides * variances, sides)
     )
     near = np.where(land, sums[0], sums[1]) / np.where(land, counts[0], counts[1])
     return (variances + near) / 2

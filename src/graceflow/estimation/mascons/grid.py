@@ -79,16 +79,25 @@ class MasconGrid:
         """(cells, cells of `grid`): the share of each mascon's area that lies in each cell of a grid."""
         rows, columns = grid.shape
         row_edges = np.sin(np.linspace(-np.pi / 2, np.pi / 2, rows + 1))
-        by_lat = _shares(np.sin(np.radians(self.ring_edges)), row_edges)
-        by_lon = (_shares(np.linspace(0, 1, n + 1), np.linspace(0, 1, columns + 1)) for n in self.counts)
-        blocks = [sparse.kron(by_lat[[ring]], along, format="csr") for ring, along in enumerate(by_lon)]
-        return sparse.csr_array(sparse.vstack(blocks))
+        ring, row, by_lat = _pieces(np.sin(np.radians(self.ring_edges)), row_edges)
+        cells, pixels, shares = [], [], []
+        for index, (span, count) in enumerate(zip(self.rings, self.counts, strict=True)):
+            cell, column, by_lon = _pieces(np.linspace(0, 1, count + 1), np.linspace(0, 1, columns + 1))
+            own = ring == index
+            cells.append(np.tile(span.start + cell, own.sum()))
+            pixels.append(np.add.outer(row[own] * columns, column).ravel())
+            shares.append(np.outer(by_lat[own], by_lon).ravel())
+        places = np.concatenate(cells), np.concatenate(pixels)
+        return sparse.csr_array((np.concatenate(shares), places), (self.size, grid.size))
 
 
-def _shares(edges: Floats, other_edges: Floats) -> sparse.csr_array:
-    """The share of each interval between `edges` that lies in each between `other_edges`."""
-    shared = np.minimum(edges[1:, None], other_edges[1:]) - np.maximum(edges[:-1, None], other_edges[:-1])
-    return sparse.csr_array(np.where(shared > 1e-12, shared, 0) / np.diff(edges)[:, None])
+def _pieces(edges: Floats, other_edges: Floats) -> tuple[Ints, Ints, Floats]:
+    """For each piece that two divisions cut a line into: its interval in each, and its share of the first."""
+    cuts = np.union1d(edges, other_edges)
+    real = np.diff(cuts) > 1e-12
+    middles, lengths = (cuts[1:] + cuts[:-1])[real] / 2, np.diff(cuts)[real]
+    own, other = np.searchsorted(edges, middles) - 1, np.searchsorted(other_edges, middles) - 1
+    return own, other, lengths / np.diff(edges)[own]
 
 
 class CellHarmonics:

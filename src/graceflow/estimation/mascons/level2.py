@@ -61,7 +61,12 @@ class Level2Mascons:
 
             paths = matching_normals(options.normals, observations.spans)
         needed_gb = solve_memory_gb(
-            grid, max_degree, epochs, self.distance_km, factors=_FACTORS_HELD, full_normals=len(set(paths or ()))
+            grid,
+            max_degree,
+            epochs,
+            self.distance_km,
+            factors=_FACTORS_HELD,
+            full_normals=len(set(paths or ())),
         )
         require_memory(needed_gb, grid, epochs, options.memory_limit_gb)
         self.regions: ConstraintRegions = constraint_regions(grid, options.outlines)
@@ -100,7 +105,9 @@ class Level2Mascons:
         count = len(component.terms)
         normals = normals_of(component.noise, self.observations.first_degree, np.ones(count))
         system = self._system(normals, TimeWeights.unrelated(count))
-        return system.with_damping(alike.damping / component.factor if alike else _damping(system, component.fields))
+        return system.with_damping(
+            alike.damping / component.factor if alike else _damping(system, component.fields)
+        )
 
 
 def _damping(system: MasconSystem, fields: Floats) -> Floats:

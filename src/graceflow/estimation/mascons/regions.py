@@ -78,6 +78,7 @@ def land_and_ice(grid: MasconGrid) -> tuple[Bools, Bools]:
     return ocean < 0.5, (ocean < 0.5) & (ice > land)
 
 
+@cache
 def built_in_regions(grid: MasconGrid) -> ConstraintRegions:
     """25 regions that keep land, sea and ice apart. On a coarse grid the smallest may have no cell.
 

@@ -1,8 +1,8 @@
 """What a mascon system does to one field, which is what its error bars need to know.
 
 The full answer for one region and epoch would cost a solve over all epochs. But neighbouring months
-are only weakly tied, and their signal is much alike. With the neighbours taken as equal to the epoch
-itself, the constraints become λ·z·(diag(s) − S), and each column of a solve can be another field.
+are only weakly tied. With the neighbours taken as half of the epoch itself, between noise (nothing) and
+a lasting signal (the same), the epochs come apart, and each column of a solve can be another field.
 """
 
 from functools import cached_property
@@ -19,6 +19,7 @@ from graceflow.estimation.mascons.system import MasconSystem
 
 _FOR_ERROR_BARS = Stopping(tolerance=1e-2)
 _LEVELS_APART = 16.0
+_NEIGHBOURS_LIKENESS = 0.5
 
 
 class Response:
@@ -31,7 +32,8 @@ class Response:
         self.harmonics: CellHarmonics = system.harmonics
         self.space: SpaceWeights = system.constraints.space
         self.damping: Floats = np.asarray(system.constraints.damping)
-        self._typical, self._time_weight = system.normals.typical, float(np.median(system.constraints.time.sums))
+        self._typical = system.normals.typical
+        self._ties = float(np.median(system.constraints.time.sums)) - np.e
         logs = np.log(system.normals.weights)
         nodes = np.linspace(logs.min(), logs.max(), 1 + int(np.ceil(np.ptp(logs) / np.log(_LEVELS_APART))))
         self.levels, self._median = np.exp(nodes), float(np.exp(np.median(logs)))
@@ -46,7 +48,8 @@ class Response:
         return Preconditioner(self._for_fields(1, self._median))
 
     def _for_fields(self, count: int, level: float) -> MasconSystem:
-        constraints = Constraints(self.space, TimeWeights.unrelated(count, self._time_weight), self.damping)
+        time = TimeWeights.unrelated(count, self._ties, _NEIGHBOURS_LIKENESS)
+        constraints = Constraints(self.space, time, self.damping)
         return MasconSystem(self.harmonics, BlockNormals(self._typical, np.full(count, level)), constraints)
 
     def mascons(self, system: MasconSystem, fields: Floats) -> Floats:
@@ -56,7 +59,9 @@ class Response:
     def to_fields(self, fields: Floats, level: float) -> Floats:
         """(fields, cells): the mascons that each of these coefficient vectors would become."""
         system = self._for_fields(len(fields), level)
-        return solve(system, system.normals.apply(fields.T.copy()), self._preconditioner, _FOR_ERROR_BARS).mascons.T
+        return solve(
+            system, system.normals.apply(fields.T.copy()), self._preconditioner, _FOR_ERROR_BARS
+        ).mascons.T
 
     def kernels(self, weights: Floats, level: float) -> Floats:
         """(regions, coefficients): the functionals of a solution that give these sums over the cells."""

@@ -39,7 +39,9 @@ def _paths(rng: np.random.Generator, folder: Path) -> None:
     axes.axhline(_IMPULSE_CM, color=plot.INK, linewidth=0.8)
     axes.set(xlabel="Time (days)", ylabel="Mascon (cm)")
     plot.legend(figure)
-    caption = "One mascon under the time constraints alone, from 10 cm on, and its ±1σ zone, for Δt = 10 days."
+    caption = (
+        "One mascon under the time constraints alone, from 10 cm on, and its ±1σ zone, for Δt = 10 days."
+    )
     plot.save(figure, folder, "figA1", f"{caption} All three have the same forcing and mean variance.")
 
 
@@ -52,5 +54,7 @@ def _autocorrelations(rng: np.random.Generator, folder: Path) -> None:
         axes.plot(lags, autocorrelation(dynamics.covariance()), color=plot.INK, linewidth=0.8)
     axes.set(xlabel="Lag (intervals of 10 days)", ylabel="Autocorrelation")
     plot.legend(figure)
-    caption = f"Autocorrelation over {_ENSEMBLE} series (crosses), and its expected value from Eq. B8 (lines)."
+    caption = (
+        f"Autocorrelation over {_ENSEMBLE} series (crosses), and its expected value from Eq. B8 (lines)."
+    )
     plot.save(figure, folder, "figB1", caption)

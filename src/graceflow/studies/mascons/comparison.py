@@ -42,7 +42,7 @@ _KEPT_SIGNAL = 0.98
 
 
 def comparison_rows(
-    outcome: Outcome, table1: pd.DataFrame, table2: pd.DataFrame, error_bars: ErrorBarTest
+    outcome: Outcome, table1: pd.DataFrame, table2: pd.DataFrame, error_bars: ErrorBarTest | None
 ) -> list[Comparison]:
     """All rows of comparison.csv."""
     return [
@@ -52,7 +52,7 @@ def comparison_rows(
         *_oceans(outcome),
         *_errors(outcome),
         *_findings(outcome),
-        *_coverage(error_bars),
+        *(_coverage(error_bars) if error_bars else ()),
     ]
 
 
@@ -68,7 +68,10 @@ def _sizes(outcome: Outcome) -> Iterator[Comparison]:
 
 
 def _appendix() -> Iterator[Comparison]:
-    correlation, note = autocorrelation(Dynamics.uniform(197, 10 / 20).covariance()), "Δt = 10, T = 20, K = 197"
+    correlation, note = (
+        autocorrelation(Dynamics.uniform(197, 10 / 20).covariance()),
+        "Δt = 10, T = 20, K = 197",
+    )
     for what, published, level in (("1/e", 400, 1 / np.e), ("zero", 970, 0)):
         days = 10 * int(np.argmax(correlation <= level))
         yield Comparison(f"Appendix B: autocorrelation falls to {what}", published, days, "days", True, note)
@@ -76,7 +79,9 @@ def _appendix() -> Iterator[Comparison]:
 
 def _tables(table1: pd.DataFrame, table2: pd.DataFrame) -> Iterator[Comparison]:
     for region, solution, _, *values in table1[table1["solution"] != "truth"].itertuples(index=False):
-        for (what, unit), published, ours in zip(_TABLE_1_COLUMNS, _TABLE_1[region, solution], values, strict=True):
+        for (what, unit), published, ours in zip(
+            _TABLE_1_COLUMNS, _TABLE_1[region, solution], values, strict=True
+        ):
             yield Comparison(f"Table 1: {what}, {region}, {solution}", published, ours, unit, note=_SIMULATED)
     for column, per_cent in _TABLE_2.items():
         item = f"Table 2: mean correlation of {column.replace('_', ', ')}"
@@ -90,7 +95,9 @@ def _oceans(outcome: Outcome) -> Iterator[Comparison]:
     intervals, daily = outcome.plan.intervals, outcome.daily_rms
     for name, published in (("v05_continuous", (2.18, 3.0)), ("v05_continuous_t20", (1.98, 2.0))):
         found = cell_statistics(outcome.ewh[name][:, ~outcome.is_land], intervals)
-        yield Comparison(f"Ocean annual amplitude, {name}", published[0], float(rms(found.annual_amplitude)), "cm")
+        yield Comparison(
+            f"Ocean annual amplitude, {name}", published[0], float(rms(found.annual_amplitude)), "cm"
+        )
         yield Comparison(f"Ocean fit, {name}", published[1], float(rms(found.fit)), "cm")
     interior = interior_ocean(outcome)
     means = [outcome.ewh[name][:, interior].mean(axis=1) for name in ("v05_continuous_t20", "v06_continuous")]
@@ -102,11 +109,18 @@ def _oceans(outcome: Outcome) -> Iterator[Comparison]:
 
 def _errors(outcome: Outcome) -> Iterator[Comparison]:
     note = "Standard deviations over time, averaged over the land cells"
-    others = {"the forward model alone": outcome.model, "v05_continuous with λ from the data": outcome.with_data_damping}
+    others = {
+        "the forward model alone": outcome.model,
+        "v05_continuous with λ from the data": outcome.with_data_damping,
+    }
     for name, series in {**outcome.ewh, **others}.items():
-        yield Comparison(f"Land error over signal, {name}", None, land_error_ratio(outcome, series), note=note)
+        yield Comparison(
+            f"Land error over signal, {name}", None, land_error_ratio(outcome, series), note=note
+        )
     for_2_deg = outcome.data_damping * (PAPERS_CELL_DEG / outcome.design.cell_deg) ** 2
-    yield Comparison("λ of v05_continuous from the data", 1e-4, for_2_deg, "1/cm²", note="Variance component, for 2° cells")
+    yield Comparison(
+        "λ of v05_continuous from the data", 1e-4, for_2_deg, "1/cm²", note="Variance component, for 2° cells"
+    )
 
 
 def _verdict(holds: bool, meaning: str) -> str:
@@ -135,7 +149,9 @@ def _findings(outcome: Outcome) -> Iterator[Comparison]:
 
 def _coverage(test: ErrorBarTest) -> Iterator[Comparison]:
     errors, note = test.series.mean - test.true_means, "Simulated monthly solutions; 68.3 % is ideal"
-    yield Comparison("filter=mascon: regional RMS error", None, float(np.median(rms(errors, 0))), "cm", note="Median")
+    yield Comparison(
+        "filter=mascon: regional RMS error", None, float(np.median(rms(errors, 0))), "cm", note="Median"
+    )
     shares = {
         "regional errors": coverage(errors, test.series.sigma),
         "regional errors, if the bias is ignored,": coverage(errors, test.series.noise),

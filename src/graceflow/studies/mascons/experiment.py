@@ -117,7 +117,9 @@ def needed_memory_gb(design: Design) -> float:
     return solving + _TRUTH_GB_AN_INTERVAL * count
 
 
-def run_experiment(world: World, design: Design, outlines: Sequence[Region] | None = None, gauge_file: str | None = None) -> Outcome:
+def run_experiment(
+    world: World, design: Design, outlines: Sequence[Region] | None = None, gauge_file: str | None = None
+) -> Outcome:
     """Simulate the tracking, and solve all variants. A user may bring constraint regions and gauges."""
     grid = MasconGrid(design.cell_deg)
     require_memory(needed_memory_gb(design), grid, design.intervals, design.memory_limit_gb)

@@ -51,7 +51,9 @@ def simulated_gauges(signal: Floats, seed: int) -> list[Gauge]:
     lat, lon = np.transpose(list(_SITES.values()))
     records = harmonics_at(max_degree_of(signal), lat, lon) @ signal.T
     records += GAUGE_NOISE_CM * random_stream(seed, "gauges").standard_normal(records.shape)
-    return [Gauge(name, *place, record) for (name, place), record in zip(_SITES.items(), records, strict=True)]
+    return [
+        Gauge(name, *place, record) for (name, place), record in zip(_SITES.items(), records, strict=True)
+    ]
 
 
 def read_gauges(path: FilePath, intervals: Spans) -> list[Gauge]:
@@ -59,7 +61,12 @@ def read_gauges(path: FilePath, intervals: Spans) -> list[Gauge]:
 
     Its columns are `gauge`, `lat`, `lon`, `time`, and one of `ewh_cm`, `pressure_hpa` and `pressure_dbar`.
     """
-    required = {"gauge": ["name", "station", "site"], "lat": ["latitude"], "lon": ["longitude"], "time": ["date"]}
+    required = {
+        "gauge": ["name", "station", "site"],
+        "lat": ["latitude"],
+        "lon": ["longitude"],
+        "time": ["date"],
+    }
     sheet = read_sheet(path, required, {column: [] for column in _CM_OF_WATER})
     column = next((column for column in _CM_OF_WATER if column in sheet), None)
     if column is None:

@@ -32,7 +32,9 @@ def draw_maps(outcome: Outcome, folder: Path) -> None:
     _side_by_side(outcome, amplitudes, "Annual amplitude (cm)", folder, 3, caption)
     series = {"Continuous": v06, "Intramonthly": ewh["v06_intramonthly"], "Truth": outcome.truth}
     spreads = {title: at_sea * values.std(axis=0) for title, values in series.items()}
-    caption = "Spread at sea of V06 with time constraints throughout, and only within months, and of the truth."
+    caption = (
+        "Spread at sea of V06 with time constraints throughout, and only within months, and of the truth."
+    )
     _side_by_side(outcome, spreads, _SPREAD, folder, 5, caption)
     _gauge_map(outcome.gauges, folder)
     _hybrid_map(outcome, folder)
@@ -54,7 +56,9 @@ def _gauge_map(gauges: Sequence[Gauge], folder: Path) -> None:
     lat, lon = np.array([(gauge.lat, gauge.lon) for gauge in gauges]).T
     # Gauges of one array lie too close for a label each.
     first_nearby = (np.hypot(lat[:, None] - lat, lon[:, None] - lon) < 20).argmax(axis=1)
-    labels = [", ".join(gauges[i].name for i in np.flatnonzero(first_nearby == k)) for k in range(len(gauges))]
+    labels = [
+        ", ".join(gauges[i].name for i in np.flatnonzero(first_nearby == k)) for k in range(len(gauges))
+    ]
     panel.shade_land().points(lat, lon, labels)
     caption = "The bottom-pressure gauges of Table 2. Simulated ones lie in the same seas as the paper's."
     plot.save(figure, folder, 6, caption)
@@ -67,5 +71,7 @@ def _hybrid_map(outcome: Outcome, folder: Path) -> None:
     scale = plot.Scale.sequential(_SPREAD, spread)
     figure, panel = plot.map_panels(1, 1)
     plot.colour_bar(panel.grid(spread, scale), scale)
-    caption = f"Spread of the hybrid, land from V05 and ocean from V06, from its harmonics to degree {degree}."
+    caption = (
+        f"Spread of the hybrid, land from V05 and ocean from V06, from its harmonics to degree {degree}."
+    )
     plot.save(figure, folder, 9, caption)

@@ -92,7 +92,10 @@ def simulate_tracking(
         for name in ("v05", "v06", "noise")
     }
     for interval in progress(range(len(signal)), "Simulated intervals"):
-        days, rng = np.flatnonzero(arcs.intervals == interval), random_stream(world.seed, "range rates", interval)
+        days, rng = (
+            np.flatnonzero(arcs.intervals == interval),
+            random_stream(world.seed, "range rates", interval),
+        )
         seconds = np.array([arcs.seconds(day) for day in days])
         noise = range_rate_sigma(arcs.step_s) * rng.standard_normal(seconds.shape)
         noise += _ARC_ERROR_M_PER_S * np.sqrt(samples) * rng.standard_normal((len(days), 3)) @ arcs.nuisance.T

@@ -37,7 +37,9 @@ def _residuals(outcome: Outcome, folder: Path) -> None:
     axes.set(xlabel="Year", ylabel="RMS of V05 less V06 (µm/s)")
     axes.ticklabel_format(axis="x", useOffset=False)
     plot.legend(figure)
-    caption = "Daily RMS of the simulated range-rate residuals. Above zero, the hydrology model improves the fit."
+    caption = (
+        "Daily RMS of the simulated range-rate residuals. Above zero, the hydrology model improves the fit."
+    )
     plot.save(figure, folder, 1, caption)
 
 
@@ -45,16 +47,22 @@ def _interior_ocean(outcome: Outcome, folder: Path) -> None:
     cells, years = interior_ocean(outcome), outcome.plan.intervals.years
     smoothing = np.exp(-0.5 * (_days_apart(years) / 15) ** 2)
     figure, axes = plot.panels(2, 1, aspect=0.25, sharex=True, sharey=True)
-    for panel, title, name in zip(axes, ("(a) V05", "(b) V06"), ("v05_continuous_t20", "v06_continuous"), strict=True):
+    for panel, title, name in zip(
+        axes, ("(a) V05", "(b) V06"), ("v05_continuous_t20", "v06_continuous"), strict=True
+    ):
         mean = outcome.ewh[name][:, cells].mean(axis=1)
         panel.plot(years, mean, ".", color=plot.COLOURS[0], label="10-day values")
         panel.plot(years, smoothing @ mean / smoothing.sum(axis=1), color=plot.COLOURS[1], label="Smoothed")
-        plot.series(panel, years, outcome.truth[:, cells].mean(axis=1), color=plot.INK, linewidth=0.8, label="Truth")
+        plot.series(
+            panel, years, outcome.truth[:, cells].mean(axis=1), color=plot.INK, linewidth=0.8, label="Truth"
+        )
         panel.set(title=title, ylabel="Water height (cm)")
     axes[-1].set_xlabel("Year")
     plot.legend(figure)
     caption = "Mean over the oceans beyond 500 km from the coast and within 66° of the equator."
-    plot.save(figure, folder, 4, f"{caption} Range rates do not see degree 1, so it is left to the constraints.")
+    plot.save(
+        figure, folder, 4, f"{caption} Range rates do not see degree 1, so it is left to the constraints."
+    )
 
 
 def _gauges(outcome: Outcome, folder: Path) -> None:
@@ -78,7 +86,9 @@ def _resonance(outcome: Outcome, folder: Path) -> None:
     to_stokes = 1e12 / water_height_factors(order)[-1]
     figure, axes = plot.panels(2, 1, aspect=0.25, sharex=True)
     for column, (panel, letter) in enumerate(zip(axes, "CS", strict=True)):
-        for (label, (times, values)), colour in zip(outcome.resonance.items(), (*plot.COLOURS[:3], plot.INK), strict=True):
+        for (label, (times, values)), colour in zip(
+            outcome.resonance.items(), (*plot.COLOURS[:3], plot.INK), strict=True
+        ):
             plot.series(panel, times, to_stokes * values[:, column], color=colour, label=label)
         panel.set_ylabel(f"{letter}({order}, {order}) × 10¹²")
     axes[-1].set_xlabel("Year")

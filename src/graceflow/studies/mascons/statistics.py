@@ -48,7 +48,9 @@ def cell_statistics(series: Floats, intervals: Spans) -> CellStatistics:
     terms = fitted_terms(series, intervals)
     residuals = series - seasonal_design(intervals.years)[:, :4] @ terms
     jumps = np.abs(np.diff(series, axis=0))[intervals.start[1:] == intervals.end[:-1]]
-    return CellStatistics(terms[1], np.hypot(*terms[2:]), jumps.max(axis=0, initial=0), rms(residuals, axis=0))
+    return CellStatistics(
+        terms[1], np.hypot(*terms[2:]), jumps.max(axis=0, initial=0), rms(residuals, axis=0)
+    )
 
 
 def rms(values: Floats, axis: int | None = None) -> Floats:
@@ -111,7 +113,9 @@ def table2(outcome: Outcome) -> pd.DataFrame:
 
 def land_error_ratio(outcome: Outcome, series: Floats) -> float:
     """The error's standard deviation over time, averaged over the land cells, over that of the signal."""
-    error, signal = (values[:, outcome.is_land].std(axis=0) for values in (series - outcome.truth, outcome.truth))
+    error, signal = (
+        values[:, outcome.is_land].std(axis=0) for values in (series - outcome.truth, outcome.truth)
+    )
     return float(error.mean() / signal.mean())
 
 
