@@ -1,6 +1,7 @@
 """The estimate of a fixed linear filter, with its error budget."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -34,7 +35,15 @@ class LinearEstimate(Estimate):
         bands = range(noise.band_scales.shape[1])
         self._noise = [OrderBlockCovariance(filtered.scaled(1.0 * (noise.bands == band))) for band in bands]
         self._time_factors = signal.time_factors()
-        self._signal_maps = np.array(
+
+    def __getstate__(self) -> dict[str, object]:
+        """With the sampled maps, which every process that receives the estimate would otherwise make anew."""
+        return {**vars(self), "_signal_maps": self._signal_maps}
+
+    @cached_property
+    def _signal_maps(self) -> Floats:
+        signal = self.observations.signal
+        return np.array(
             [
                 error_variance_map(self._misses(draws), component.covariance.variance_map(ERROR_GRID))
                 for component, draws in zip(signal.components, signal.samples, strict=True)
