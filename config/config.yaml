@@ -153,8 +153,20 @@ omission:
   # Last omitted degree; by default there is no end
   omitted_to: null
 
-# All filters on one truth.
-scoreboard: {}
+# All filters on one truth, in the months of `simulation`.
+scoreboard:
+  # The filters to score, named as for `filter`
+  filters: [none, gauss300, gauss500, swenson300, ddk1, ddk2, ddk3, ddk4, ddk5, ddk6, ddk7, ddk8, adaptive]
+  # Last degree of the solutions
+  max_degree: 60
+  # Spacing in degrees of the points at which maps are scored
+  grid_step: 2.0
+  # Measure the spread on simulated months for the filters that learn too, which doubles their time
+  spread_of_all: false
+  # Folder or glob of real solutions, to score the filters by their ocean noise too
+  level2: null
+  # Another centre's solutions of the same years, to score the spread between the two
+  second_level2: null
 
 # Where the chunks of gridded results are computed. No result depends on it.
 dask:

@@ -31,4 +31,6 @@ omission:
   draws: 2000
 
 # All filters on one truth.
-scoreboard: {}
+scoreboard:
+  grid_step: 1
+  spread_of_all: true

@@ -39,4 +39,7 @@ omission:
   draw_degree: 200
 
 # All filters on one truth.
-scoreboard: {}
+scoreboard:
+  filters: [none, gauss500, ddk3, adaptive]
+  max_degree: 16
+  grid_step: 5

@@ -108,15 +108,21 @@ def chapter_of(study: StudyResult) -> Chapter:
     if study.ensemble:
         chapter.ensemble = (pooled_scores if study.name == "scoreboard" else ensemble_table)(study.ensemble)
     chapter.settings = setting_rows(study.settings)
+    # An earlier run may have left these behind, under a setting that has been taken away since.
+    asked_for = {
+        "ensemble.csv": bool(study.ensemble),
+        "real_scores.csv": bool(study.settings.get("scoreboard.level2")),
+        "grids.nc": bool(study.settings.get("water.netcdf")),
+    }
     chapter.files = {
         path.name: _link(study, path)
         for path in sorted(study.folder.iterdir())
         if path.suffix in (".csv", ".nc", ".zarr", ".json")
         and not path.name.startswith(".")
-        and (path.name != "ensemble.csv" or study.ensemble)
+        and asked_for.get(path.name, True)
     }
     if study.name == "scoreboard":
-        chapter.scoreboard = scoreboard_of(study.folder, bool(study.settings.get("scoreboard.level2")))
+        chapter.scoreboard = scoreboard_of(study.folder, asked_for["real_scores.csv"])
     elif study.name == "water":
         chapter.explorer = explorer_data(study.folder)
     else:

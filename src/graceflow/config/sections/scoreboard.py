@@ -1,7 +1,54 @@
 """The `scoreboard` section."""
 
-from graceflow.config.fields import Section
+from typing import Any, Self
+
+from pydantic import Field, field_validator, model_validator
+
+from graceflow.config.fields import InputPath, Section, checked_filter, checked_grid_step
+
+_ALL_FILTERS = (
+    *("none", "gauss300", "gauss500", "swenson300"),
+    *(f"ddk{level}" for level in range(1, 9)),
+    "adaptive",
+)
 
 
 class ScoreboardSettings(Section):
-    """All filters on one truth."""
+    """All filters on one truth, in the months of `simulation`."""
+
+    filters: tuple[str, ...] = Field(
+        _ALL_FILTERS, min_length=1, description="The filters to score, named as for `filter`"
+    )
+    max_degree: int = Field(60, ge=2, le=180, description="Last degree of the solutions")
+    grid_step: float = Field(
+        2.0, ge=0.25, le=30, description="Spacing in degrees of the points at which maps are scored"
+    )
+    spread_of_all: bool = Field(
+        False,
+        description="Measure the spread on simulated months for the filters that learn too, which doubles "
+        "their time",
+    )
+    level2: InputPath | None = Field(
+        None, description="Folder or glob of real solutions, to score the filters by their ocean noise too"
+    )
+    second_level2: InputPath | None = Field(
+        None, description="Another centre's solutions of the same years, to score the spread between the two"
+    )
+
+    _divides_the_globe = field_validator("grid_step")(checked_grid_step)
+
+    @field_validator("filters", mode="before")
+    @classmethod
+    def _names_from_text(cls, names: Any) -> Any:
+        return names.replace(",", " ").split() if isinstance(names, str) else names
+
+    @field_validator("filters")
+    @classmethod
+    def _known_filters(cls, names: tuple[str, ...]) -> tuple[str, ...]:
+        return tuple(dict.fromkeys(map(checked_filter, names)))
+
+    @model_validator(mode="after")
+    def _second_needs_a_first(self) -> Self:
+        if self.second_level2 and not self.level2:
+            raise ValueError("`second_level2` has nothing to be compared with. Set `scoreboard.level2` too")
+        return self

@@ -8,7 +8,7 @@ import pandas as pd
 ONE_SIGMA_SHARE = math.erf(1 / math.sqrt(2))
 SMALL_BASIN_KM2 = 300_000
 LARGE_BASIN_KM2 = 1_000_000
-COAST_KM = 300
+COAST_KM = 1000
 
 
 class Measure(NamedTuple):
@@ -76,8 +76,8 @@ MEASURES = (
         "coast_leakage_cm",
         "Coastal leakage",
         "cm",
-        f"RMS of the error's trend and seasons at sea within {COAST_KM} km of a coast, where it is mostly "
-        "land signal that has crossed over.",
+        f"RMS of the error's trend and seasons at sea within {COAST_KM} km of a coast, less the share of "
+        "chance. It is mostly land signal that has crossed over.",
     ),
     Measure(
         "coverage_1sigma",

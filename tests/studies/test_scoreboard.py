@@ -1,0 +1,129 @@
+from types import SimpleNamespace
+
+import numpy as np
+import pandas as pd
+import pytest
+import shapely
+from numpy.testing import assert_allclose
+from pydantic import ValidationError
+
+from graceflow.base.errors import GraceflowError
+from graceflow.config.sections.scoreboard import ScoreboardSettings
+from graceflow.estimation.filters import gaussian
+from graceflow.estimation.methods import estimate_with
+from graceflow.simulation.world import World
+from graceflow.sphere.epochs import Spans
+from graceflow.sphere.geography import surfaces
+from graceflow.sphere.grids import Grid
+from graceflow.sphere.harmonics import to_degree
+from graceflow.sphere.regions import Region, cell_weights
+from graceflow.sphere.transforms import synthesise
+from graceflow.studies.scoreboard.advice import advice
+from graceflow.studies.scoreboard.contest import (
+    Truth,
+    score_against_truth,
+    score_without_truth,
+    simulated_pair,
+)
+from graceflow.studies.scoreboard.figures import draw_figures
+from graceflow.studies.scoreboard.measures import MEASURE
+
+DEGREE, GRID = 24, Grid(4)
+REGIONS = [
+    Region("large", shapely.box(-70, -12, -54, 0)),
+    Region("medium", shapely.box(84, 22, 92, 29)),
+    Region("small", shapely.box(10, 46, 14, 50)),
+]
+
+
+@pytest.fixture(scope="module")
+def loop():
+    pair, signal = simulated_pair(World(3), Spans.monthly("2004-01", 24), DEGREE, (2004, 2004))
+    return pair, Truth(signal, REGIONS, GRID)
+
+
+@pytest.fixture(scope="module")
+def contest(loop):
+    return score_against_truth(["none", "gauss300", "gauss1000"], *loop)
+
+
+def test_scores_equal_those_worked_out_on_a_grid(loop, contest):
+    pair, truth = loop
+    errors = to_degree(gaussian(300, DEGREE).apply(pair[0].anomalies), 180) - truth.coefficients
+    fine = Grid(0.5)
+    by_region = synthesise(errors, fine).reshape(24, -1) @ cell_weights(REGIONS, fine).T
+    row = contest[0].set_index("method").loc["gauss300"]
+    assert row["basin_rmse_cm"] == pytest.approx(np.sqrt(np.mean(by_region**2)), rel=0.02)
+    sizes = [f"{region.name}_basin_rmse_cm" for region in REGIONS]
+    assert_allclose(row[sizes], np.sqrt(np.mean(by_region**2, axis=0)), rtol=0.02)
+    land = np.broadcast_to(GRID.weights * (1 - surfaces(GRID).ocean), (24, *GRID.shape))
+    assert row["land_rmse_cm"] ** 2 == pytest.approx(
+        np.average(synthesise(errors, GRID) ** 2, weights=land), 1e-4
+    )
+    sigma = estimate_with("gauss300", pair[0]).regional(REGIONS).sigma
+    assert row["coverage_1sigma"] == pytest.approx(np.mean(np.abs(by_region) <= sigma), abs=0.03)
+
+
+def test_smoothing_trades_noise_for_signal(contest):
+    scores = contest[0]
+    assert scores.notna().all(axis=None)
+    for column in ("ocean_noise_cm", "spread_cm", "annual_recovered"):
+        assert scores[column].is_monotonic_decreasing
+    assert scores["coast_leakage_cm"][2] > scores["coast_leakage_cm"][1]
+
+
+def test_measures_without_a_truth_are_the_same_and_need_shared_months(loop, contest):
+    pair, _ = loop
+    columns = ["ocean_noise_cm", "spread_cm"]
+    assert_allclose(score_without_truth(["none"], pair, REGIONS)[columns], contest[0][columns][:1])
+    assert score_without_truth(["none"], pair[:1], REGIONS)["spread_cm"].isna().all()
+    later, _ = simulated_pair(World(3), Spans.monthly("2010-01", 3), 10, (2010, 2010))
+    with pytest.raises(GraceflowError, match="months in common"):
+        score_without_truth(["none"], [pair[0], later[0]], REGIONS)
+
+
+def test_a_filter_that_learns_is_scored_by_its_maps_and_run_twice_on_request(loop, contest, monkeypatch):
+    def disguised(name, observations):
+        fixed = estimate_with("gauss300", observations)
+        return SimpleNamespace(regional=fixed.regional, maps=fixed.maps, **vars(fixed))
+
+    monkeypatch.setattr("graceflow.studies.scoreboard.contest.estimate_with", disguised)
+    pair, truth = [loop[0][0]] * 2, loop[1]
+    once = score_against_truth(["learning"], pair, truth)[0].iloc[0]
+    assert once["land_rmse_cm"] == pytest.approx(contest[0]["land_rmse_cm"][1], rel=1e-5)
+    assert np.isnan(once["spread_cm"])
+    assert score_against_truth(["learning"], pair, truth, relearn=True)[0]["spread_cm"][0] == 0
+
+
+def test_figures_show_the_best_filter_of_each_kind(contest, tmp_path):
+    draw_figures(*contest, tmp_path)
+    assert {png.stem for png in tmp_path.glob("*.png")} == {"ranking", "errors_by_region", "error_maps"}
+
+
+def test_advice_follows_the_scores():
+    scores = pd.DataFrame(
+        {
+            "method": ["none", "ddk3", "adaptive", "mascon"],
+            "basin_rmse_cm": [9, 3, 2, 2.5],
+            "land_rmse_cm": [20, 5, 5.1, 6],
+            "coverage_1sigma": [0.68, 0.5, 0.9, 0.63],
+        }
+    ).reindex(columns=["method", *MEASURE])
+    picks = advice(scores).set_index("job")
+    assert picks["method"].to_dict() == {
+        "Series of basins": "adaptive",
+        "Maps": "ddk3",
+        "Error bars to rely on": "mascon",
+        "The same filter in every month": "ddk3",
+    }
+    assert picks["reason"]["Maps"] == "Land error: 5.00 cm; adaptive is as good, with 5.10."
+    assert "no filter has" in advice(scores[1:3]).set_index("job")["reason"]["Error bars to rely on"]
+
+
+@pytest.mark.parametrize(
+    ("given", "message"),
+    [({"filters": "ddk3,adaptiv"}, "Did you mean"), ({"second_level2": "x"}, "Set `scoreboard.level2`")],
+)
+def test_bad_settings_are_refused(given, message):
+    with pytest.raises(ValidationError, match=message):
+        ScoreboardSettings(**given)
