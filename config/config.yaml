@@ -94,7 +94,39 @@ covariance:
   points: 100
 
 # The regional Kalman filter (Wöhnke et al. 2024).
-regional: {}
+regional:
+  # Outlines of the area; the paper's central Europe if empty
+  area: null
+  # One region of `area`, or without that a country or built-in basin
+  area_name: null
+  # The area as west, east, south, north in degrees
+  box: null
+  # tenv3 files or station tables; a closed loop takes only their positions
+  stations: null
+  # Last degree of the solutions
+  max_degree: 96
+  # Last degree of the unfiltered load that stations feel
+  load_degree: 180
+  # Radius of the Gaussian filter
+  gaussian_km: 300.0
+  # Cell size in degrees
+  grid_step: 1.0
+  # Level of the triangle-vertex grid of basis functions
+  level: 30
+  # Between investigation, observation and computation area
+  margin_km: 300.0
+  # An area that needs more than this is refused
+  memory_gb: 8.0
+  # Length of the closed loop
+  months: 144
+  # Simulated noise over central Europe, unless `normals` is given
+  noise_cm: 2.16
+  # Margins that the closed loop compares
+  margins_km: [50.0, 150.0, 300.0, 500.0]
+  # Simulated GNSS stations
+  gnss_stations: 80
+  # Simulated gravimeters
+  gravimeters: 10
 
 # Stochastic destriping (Wang et al. 2016).
 destriping: {}

@@ -14,7 +14,14 @@ covariance:
   draws: 10000
 
 # The regional Kalman filter (Wöhnke et al. 2024).
-regional: {}
+regional:
+  max_degree: 96
+  gaussian_km: 300
+  grid_step: 1
+  level: 30
+  margin_km: 300
+  months: 144
+  margins_km: [50, 100, 200, 300, 400, 500]
 
 # Stochastic destriping (Wang et al. 2016).
 destriping: {}

@@ -20,7 +20,16 @@ covariance:
   draws: 20
 
 # The regional Kalman filter (Wöhnke et al. 2024).
-regional: {}
+regional:
+  max_degree: 30
+  load_degree: 40
+  gaussian_km: 500
+  grid_step: 2
+  level: 12
+  months: 36
+  margins_km: [150, 400]
+  gnss_stations: 4
+  gravimeters: 2
 
 # Stochastic destriping (Wang et al. 2016).
 destriping: {}

@@ -1,0 +1,1 @@
+"""Wöhnke et al. (2024): the regional Kalman filter in a closed loop, and on real solutions."""
