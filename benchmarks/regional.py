@@ -38,12 +38,13 @@ class Problem:
         matrix = self.design.T @ weighted
         # A prior for each system makes the core do every system's covariances, as the peers must.
         prior = np.eye(size) if systems == 1 else np.tile(np.eye(size), (systems, 1, 1))
-        normals = (Normals(matrix, vectors) for vectors in self.values @ weighted)
+        values = self.values[:, 0] if systems == 1 else self.values
+        normals = (Normals(matrix, vectors) for vectors in values @ weighted)
         result = kalman_smoother(
             Process(prior, Step(self.transition, self.noise)), normals, spread="covariances"
         )
         assert result.covariances is not None
-        return _joined(result.means, result.covariances)
+        return _joined(result.means.reshape(-1, systems, size), result.covariances)
 
     def filterpy(self, systems: int) -> Floats:
         from filterpy.kalman import KalmanFilter
@@ -123,6 +124,7 @@ def run() -> Iterator[Row]:
     yield from _beside_peers(
         "Kalman smoother, 1,000 systems of 4 states, 216 epochs", Problem.drawn(4, 4, 216, 1000), 5
     )
+    yield from _beside_peers("Kalman smoother, 8 states, 500 epochs", Problem.drawn(8, 8, 500))
     short, long = (timed(Problem.drawn(60, 60, epochs).ours).seconds for epochs in (200, 1600))
     yield Row("Kalman smoother, 60 states, 1,600 epochs", long, "8 × the time of 200 epochs", 8 * short)
     with tempfile.TemporaryDirectory() as folder:

@@ -34,7 +34,9 @@ def paper_size():
 
 @pytest.fixture(scope="module")
 def small():
-    return run_closed_loop(SMALL, Experiment(72, margins_km=(100, 300), gnss_stations=15, gravimeters=6), World(1))
+    return run_closed_loop(
+        SMALL, Experiment(72, margins_km=(100, 300), gnss_stations=15, gravimeters=6), World(1)
+    )
 
 
 def observed(loop):
@@ -42,7 +44,9 @@ def observed(loop):
 
 
 def pooled_rmsd(loops, values_of):
-    return np.sqrt(np.mean([loop.scorer().rms(values_of(loop) - loop.scorer().reference) ** 2 for loop in loops]))
+    return np.sqrt(
+        np.mean([loop.scorer().rms(values_of(loop) - loop.scorer().reference) ** 2 for loop in loops])
+    )
 
 
 def test_the_published_filter_reaches_the_papers_accuracy_and_beats_every_moving_average(paper_size):
@@ -51,18 +55,24 @@ def test_the_published_filter_reaches_the_papers_accuracy_and_beats_every_moving
     assert published <= 0.70
     for months in AVERAGE_MONTHS:
         for weighted in (False, True):
-            assert published < pooled_rmsd(paper_size, lambda loop, a=(months, weighted): moving_average(observed(loop), *a))
+            assert published < pooled_rmsd(
+                paper_size, lambda loop, a=(months, weighted): moving_average(observed(loop), *a)
+            )
 
 
 @pytest.mark.parametrize("name", ["independent", "smoothed"])
 def test_the_fair_variants_have_honest_sigmas(paper_size, name):
-    sigma = np.sqrt(np.mean([loop.scorer().rms(loop.solution.variants[name].sigma) ** 2 for loop in paper_size]))
+    sigma = np.sqrt(
+        np.mean([loop.scorer().rms(loop.solution.variants[name].sigma) ** 2 for loop in paper_size])
+    )
     assert 0.85 < pooled_rmsd(paper_size, lambda loop: loop.solution.variants[name].mean) / sigma < 1.15
 
 
 def test_smoothing_helps_and_the_basis_hardly_matters(paper_size):
     for loop in paper_size:
-        rmsd = {name: loop.scorer().rmsd(f.mean) for name, f in (loop.solution.variants | loop.others).items()}
+        rmsd = {
+            name: loop.scorer().rmsd(f.mean) for name, f in (loop.solution.variants | loop.others).items()
+        }
         assert rmsd["smoothed"] < rmsd["independent"]
         assert rmsd["published, Kaula"] == pytest.approx(rmsd["published"], rel=0.05)
         assert rmsd["independent, harmonics"] == pytest.approx(rmsd["independent"], rel=0.05)

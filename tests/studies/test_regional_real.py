@@ -23,8 +23,8 @@ def stations(real_data):
 
 
 @pytest.fixture(scope="module")
-def solution(csr_observations, stations):
-    return run_on_solutions(SETUP, csr_observations, stations)
+def solution(csr_record, stations):
+    return run_on_solutions(SETUP, csr_record.observations, stations)
 
 
 def test_the_gap_between_the_missions_is_flagged_and_bridged_with_a_growing_sigma(solution):
@@ -32,7 +32,10 @@ def test_the_gap_between_the_missions_is_flagged_and_bridged_with_a_growing_sigm
     first = month_names(series.spans.middle).index("2017-07")
     assert series.bridged[first : first + 11].all()
     assert (~series.bridged).sum() == 216
-    forward, smoothed = (solution.variants[name].sigma.mean(axis=1)[first - 1 : first + 12] for name in ("independent", "smoothed"))
+    forward, smoothed = (
+        solution.variants[name].sigma.mean(axis=1)[first - 1 : first + 12]
+        for name in ("independent", "smoothed")
+    )
     assert (np.diff(forward[:-1]) > 0).all()
     assert smoothed[6] > 1.5 * max(smoothed[0], smoothed[-1])
 
@@ -58,10 +61,12 @@ def test_withheld_months_are_predicted_within_their_sigma(solution):
     assert 0.85 < np.sqrt(np.mean(misses[withheld] ** 2)) < 1.15
 
 
-def test_p056_is_flagged_and_neither_it_nor_a_step_bends_the_field(solution, csr_observations, stations):
+def test_p056_is_flagged_and_neither_it_nor_a_step_bends_the_field(solution, csr_record, stations):
     assert [each.status for each in solution.verdicts] == ["unexplained", "used", "used", "used", "used"]
-    stepped = replace(stations[4], values=stations[4].values + 60 * (stations[4].times > np.datetime64("2009-03-11")))
-    other = run_on_solutions(SETUP, csr_observations, [*stations[1:4], stepped])
+    stepped = replace(
+        stations[4], values=stations[4].values + 60 * (stations[4].times > np.datetime64("2009-03-11"))
+    )
+    other = run_on_solutions(SETUP, csr_record.observations, [*stations[1:4], stepped])
     assert other.verdicts[-1].status == "step"
     field = solution.variants["stations"]
     assert np.abs(field.mean - solution.variants["unfiltered"].mean).max() > 1

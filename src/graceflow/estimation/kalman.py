@@ -11,6 +11,7 @@ and up to 2p in the smoother's first variances. Keep "unknown" priors within abo
 
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from typing import Literal, NamedTuple
 
 import numpy as np
@@ -88,6 +89,8 @@ class Posterior:
 
 def _times(a: Floats, b: Floats) -> Floats:
     """The matrix product, without a BLAS call for each of many small systems where that can be had."""
+    if a.ndim == b.ndim == 2:
+        return a.dot(b)
     if a.shape[-1] == 1:
         return a * b
     if b.ndim == 2 and a.ndim > 2:
@@ -96,11 +99,13 @@ def _times(a: Floats, b: Floats) -> Floats:
 
 
 def _apply(matrix: Floats, vectors: Floats) -> Floats:
-    return vectors @ matrix.T if matrix.ndim == 2 else np.einsum("...ij,...j->...i", matrix, vectors)
+    if matrix.ndim > 2:
+        return np.einsum("...ij,...j->...i", matrix, vectors)
+    return matrix.dot(vectors) if vectors.ndim == 1 else _times(vectors, matrix.T)
 
 
 def _dot(a: Floats, b: Floats) -> Floats:
-    return np.einsum("...i,...i->...", a, b)
+    return a.dot(b) if a.ndim == b.ndim == 1 else np.einsum("...i,...i->...", a, b)
 
 
 def _symmetric(matrix: Floats) -> Floats:
@@ -133,7 +138,7 @@ def _propagated(operator: Matrix, symmetric: Floats) -> Floats:
     """M S Mᵀ."""
     if isinstance(operator, Diagonal):
         return symmetric * (operator.values[..., None] * operator.values[..., None, :])
-    return symmetric if operator is None else _mapped_rows(operator, _mapped_rows(operator, symmetric).mT)
+    return symmetric if operator is None else _times(_times(symmetric, operator.mT).mT, operator.mT)
 
 
 def _plus(matrix: Floats, other: Matrix) -> Floats:
@@ -145,6 +150,11 @@ def _plus(matrix: Floats, other: Matrix) -> Floats:
     return matrix if other is None else matrix + other
 
 
+@lru_cache(maxsize=16)
+def _identity(size: int) -> Floats:
+    return np.eye(size)
+
+
 def _inverse_and_log_det(matrix: Floats) -> tuple[Floats, Floats]:
     if matrix.shape[-1] == 1:
         return 1 / matrix, np.log(matrix[..., 0, 0])
@@ -152,8 +162,8 @@ def _inverse_and_log_det(matrix: Floats) -> tuple[Floats, Floats]:
         return np.linalg.inv(matrix), np.linalg.slogdet(matrix).logabsdet
     # One factorisation serves both; the transpose is in LAPACK's order already.
     factors, pivots, _ = lapack.dgetrf(matrix.T)
-    log_det = np.log(np.abs(np.diagonal(factors))).sum()
-    return lapack.dgetri(factors, pivots, lwork=64 * len(matrix), overwrite_lu=True)[0].T, log_det
+    log_det = np.add.reduce(np.log(abs(factors.diagonal())))
+    return lapack.dgetri(factors, pivots, 64 * len(matrix), True)[0].T, log_det
 
 
 class _Update(NamedTuple):
@@ -177,7 +187,7 @@ def _updated(mean: Floats, covariance: Floats, normals: Normals) -> tuple[Floats
     matrix, vector, design, constant = normals
     cross = _mapped_rows(design, covariance)
     seen = covariance if design is None else _mapped_rows(design, cross.mT)
-    damping, log_det = _inverse_and_log_det(_times(matrix, seen) + np.eye(matrix.shape[-1]))
+    damping, log_det = _inverse_and_log_det(_times(matrix, seen) + _identity(matrix.shape[-1]))
     predicted = _mapped(design, mean)
     misfit = vector - _apply(matrix, predicted)
     innovation = _apply(damping, misfit)
@@ -217,11 +227,6 @@ def _forward(process: Process, normals: Iterable[Normals | None], outputs: Outpu
         if given is not None:
             mean, covariance, gained, update = _updated(mean, covariance, given)
             total = total + gained
-            if not np.isfinite(mean).all():
-                raise GraceflowError(
-                    f"The Kalman filter's state is not finite at epoch {epoch}: its normal equations or "
-                    "its process model hold NaN or infinity."
-                )
         wanted = outputs(epoch) if callable(outputs) else outputs
         rows = covariance if wanted is None else _mapped_rows(wanted, covariance).mT
         yield _Epoch(wanted, _mapped(wanted, mean), rows, transition, update, total)
@@ -235,7 +240,8 @@ def _row_products(a: Floats, b: Floats | None, spread: Spread) -> Floats:
 
 
 def _stacked(by_epoch: list[Floats]) -> Floats:
-    return np.stack(np.broadcast_arrays(*by_epoch))
+    alike = len({each.shape for each in by_epoch}) == 1
+    return np.array(by_epoch if alike else np.broadcast_arrays(*by_epoch))
 
 
 def _posterior(means: list[Floats], spreads: list[Floats], spread: Spread, likelihood: Floats) -> Posterior:
@@ -254,7 +260,14 @@ def _filtered(epochs: Iterable[_Epoch], spread: Spread) -> Posterior:
         likelihood = epoch.log_likelihood
         if spread != "none":
             spreads.append(_row_products(epoch.rows, epoch.outputs, spread))
-    return _posterior(means, spreads, spread, likelihood)
+    filtered = _posterior(means, spreads, spread, likelihood)
+    finite = np.isfinite(filtered.means).reshape(len(means), -1).all(axis=1)
+    if not finite.all():
+        raise GraceflowError(
+            f"The Kalman filter's state is not finite at epoch {finite.argmin()}: its normal equations or "
+            "its process model hold NaN or infinity."
+        )
+    return filtered
 
 
 def kalman_filter(
@@ -269,14 +282,15 @@ def kalman_filter(
 
 
 def _pull_before(update: _Update, pull: Floats) -> Floats:
-    return (
-        _mapped(_transposed(update.design), update.innovation)
-        + update.carried_back(pull[..., None, :])[..., 0, :]
-    )
+    if update.design is None or update.gain is None:
+        return update.innovation + _apply(update.damping, pull)
+    return pull + _apply(update.design.mT, update.innovation - _apply(update.gain.mT, pull))
 
 
 def _information_before(update: _Update, information: Floats) -> Floats:
-    own = _propagated(_transposed(update.design), _times(update.damping, update.normal_matrix))
+    if update.design is None:
+        return _times(update.damping, update.normal_matrix + _times(information, update.damping.mT))
+    own = _propagated(update.design.mT, _times(update.damping, update.normal_matrix))
     return own + update.carried_back(update.carried_back(information).mT)
 
 
@@ -310,7 +324,8 @@ def kalman_smoother(
         means.append(epoch.mean + _apply(epoch.rows, pull))
         if epoch.update is not None:
             pull = _pull_before(epoch.update, pull)
-        pull = _mapped(_transposed(epoch.transition), pull)
+        backwards = _transposed(epoch.transition)
+        pull = _mapped(backwards, pull)
         if spread == "none" and not lag_one:
             continue
         weighted = _times(epoch.rows, information)
@@ -322,6 +337,6 @@ def kalman_smoother(
             lags.append(_lag_one(epoch, weighted, epochs[-1]))
         if epoch.update is not None:
             information = _information_before(epoch.update, information)
-        information = _propagated(_transposed(epoch.transition), information)
+        information = _propagated(backwards, information)
     smoothed = _posterior(means[::-1], spreads[::-1], spread, filtered.log_likelihood)
     return replace(smoothed, lag_one=_stacked(lags[::-1]) if lags else None, filtered=filtered)

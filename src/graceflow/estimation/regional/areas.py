@@ -101,7 +101,7 @@ class Areas:
         if self.region.area_km2 < per_node_km2 or nodes < 3:
             raise GraceflowError(
                 f"{name} is too small for the basis: it has {self.region.area_km2:,.0f} km², and one basis "
-                f"function of level {level} stands for {per_node_km2:,.0f} km². Give a larger outline around it."
+                f"function of level {level} stands for {per_node_km2:,.0f} km². Give a larger outline."
             )
         if not self.inner.any() or len(self.cells) < nodes:
             raise GraceflowError(

@@ -6,7 +6,15 @@ from typing import NamedTuple
 import numpy as np
 
 from graceflow.base.arrays import Floats, Ints
-from graceflow.estimation.kalman import Diagonal, Normals, Posterior, Process, Step, kalman_filter, kalman_smoother
+from graceflow.estimation.kalman import (
+    Diagonal,
+    Normals,
+    Posterior,
+    Process,
+    Step,
+    kalman_filter,
+    kalman_smoother,
+)
 from graceflow.estimation.regional.components import TIME_SCALES_YEARS
 from graceflow.estimation.regional.empirical import Field
 

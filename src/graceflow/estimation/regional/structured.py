@@ -66,7 +66,7 @@ class StructuredModel:
         if not 1 / 4 < factor < 4:
             notify(
                 f"The noise in the area has {factor:.2g} times the variance that its covariance states. "
- "The filter follows the data."
+                "The filter follows the data."
             )
         seen = np.tensordot(weights, each, 1)
         power, vectors = np.linalg.eigh(seen.sum(axis=0))

@@ -36,7 +36,7 @@ def sinex_covariance(
     if normals.max_degree < last or not normals.estimated[4:].all():
         raise InputError(
             path,
-            f"all coefficients to degree {last} are needed, but it has only {normals.estimated.sum()} of them",
+            f"all coefficients to degree {last} are needed, but it has only {normals.estimated.sum()}",
             remedy="Give another file, or lower `regional.max_degree`.",
         )
     return normals.covariance_between(

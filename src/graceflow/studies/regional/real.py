@@ -39,9 +39,7 @@ def run_on_solutions(
     series = GriddedSeries(areas, epochs, values, response, covariance, scales)
     if series.bridged.any():
         months = month_names(epochs.middle[series.bridged])
-        notify(
-            f"{len(months)} months have no solution, and are predicted (`bridged`): {some_of(months)}."
-        )
+        notify(f"{len(months)} months have no solution, and are predicted (`bridged`): {some_of(months)}.")
     return solve_region(
         series,
         within_reach(stations, areas),

@@ -40,7 +40,7 @@ def choose_area(
         if len(regions) == 1:
             return regions[0]
         notify(
-            f"The {len(regions)} outlines of {outlines} are taken as one area. `regional.area_name` picks one."
+            f"The {len(regions)} outlines of {outlines} are taken together. `regional.area_name` picks one."
         )
         return Region("The union of the outlines", shapely.union_all([region.geometry for region in regions]))
     for region in regions:
