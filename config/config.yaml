@@ -68,6 +68,11 @@ water:
   netcdf: false
   # Also write the filtered anomalies as ICGEM files, to water/coefficients/
   icgem: false
+  # Correct the regional series of a linear filter for leakage: `scale_factor` or `data_driven`; no correction
+  # if empty
+  leakage_correction: null
+  # Model for `scale_factor`: coefficient files, or netCDF grids of water storage
+  leakage_model: null
 
 # The simulated months that stand in where no `level2` is given.
 simulation:

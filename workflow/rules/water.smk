@@ -78,7 +78,13 @@ rule average_water:
     resources:
         **costs(memory_mb=900 + 6 * WATER_MB + 8 * MATRIX_MB + series_mb(180), seconds=30 + 0.02 * EPOCHS),
     params:
-        task("average_water", "regions", "region_name_field"),
+        task(
+            "average_water",
+            "regions",
+            "region_name_field",
+            "water.leakage_correction",
+            "water.leakage_model",
+        ),
     script:
         "../../scripts/average_water.py"
 

@@ -1,9 +1,9 @@
 """All settings: the flat keys, which fit on a command line, and a section for each study."""
 
 import re
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any, Literal, Self
 
-from pydantic import BeforeValidator, Field, field_validator
+from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from graceflow.config.fields import (
     FILTERS,
@@ -91,6 +91,14 @@ class Settings(Section):
 
     _known_filter = field_validator("filter")(checked_filter)
     _divides_the_globe = field_validator("grid_step")(checked_grid_step)
+
+    @model_validator(mode="after")
+    def _leakage_correction_applies(self) -> Self:
+        if self.water.leakage_correction and not re.match("none|gauss|swenson|ddk", self.filter):
+            raise ValueError(f"`water.leakage_correction` is for the linear filters, not `{self.filter}`")
+        if self.truth and not self.level2 and self.water.leakage_model == self.truth:
+            raise ValueError("`water.leakage_model` is the simulation's `truth`. Name another model")
+        return self
 
     @field_validator("results")
     @classmethod

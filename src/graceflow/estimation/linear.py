@@ -58,8 +58,12 @@ class LinearEstimate(Estimate):
         return RegionalSeries.joined([self._regional(regions[batch]) for batch in some])
 
     def _regional(self, regions: Sequence[Region]) -> RegionalSeries:
-        observed, whole = self.observations, mean_functionals(regions, SIGNAL_DEGREE)
-        filtered = self.operator.T.apply(whole[:, : self.operator.size])
+        whole = mean_functionals(regions, SIGNAL_DEGREE)
+        return self.series_of(whole, self.operator.T.apply(whole[:, : self.operator.size]))
+
+    def series_of(self, whole: Floats, filtered: Floats) -> RegionalSeries:
+        """Functionals `filtered` of the solutions, and their errors as estimates of the means `whole`."""
+        observed = self.observations
         errors = signal_errors(observed.signal, whole, filtered)
         return RegionalSeries(
             mean=observed.anomalies @ filtered.T,

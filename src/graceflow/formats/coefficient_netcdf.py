@@ -1,5 +1,7 @@
 """A series of fields in one netCDF file: `clm` and `slm` by `l`, `m` and `time`, as COST-G's is kept."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -27,17 +29,24 @@ def is_netcdf(path: FilePath) -> bool:
     return first_bytes(path).startswith((b"\x89HDF", b"CDF\x01", b"CDF\x02", b"CDF\x05"))
 
 
-def read_netcdf_fields(path: FilePath, max_degree: int | None) -> list[CoefficientFile]:
-    """Every epoch of the file."""
+@contextmanager
+def opened_netcdf(path: FilePath, *, decode_times: bool = True) -> Iterator["xr.Dataset"]:
+    """A lazy dataset. Whatever the library raises while it is open becomes an error that names the file."""
     import xarray as xr
 
     try:
-        with xr.open_dataset(Path(path).resolve(), engine="netcdf4") as stored:
-            return _fields(path, stored, max_degree)
+        with xr.open_dataset(Path(path).resolve(), engine="netcdf4", decode_times=decode_times) as stored:
+            yield stored
     except (OSError, RuntimeError, ValueError, TypeError, OverflowError, AttributeError) as error:
         raise WrongFormatError(
             path, f"the netCDF file cannot be read ({error})", remedy=DOWNLOAD_AGAIN
         ) from None
+
+
+def read_netcdf_fields(path: FilePath, max_degree: int | None) -> list[CoefficientFile]:
+    """Every epoch of the file."""
+    with opened_netcdf(path) as stored:
+        return _fields(path, stored, max_degree)
 
 
 def _fields(path: FilePath, stored: "xr.Dataset", max_degree: int | None) -> list[CoefficientFile]:

@@ -61,7 +61,8 @@ class Records:
 
 def read_records(path: FilePath, blocks: Iterable[tuple[int, str]], implied_key: str = "") -> Records:
     """Read blocks of lines. With `implied_key`, the lines begin with the degree."""
-    records, tables, count = Records(), [], 0
+    records, count = Records(), 0
+    tables: list[NDArray[np.void]] = []
     for first_line, block in blocks:
         if not block or block.isspace():
             continue

@@ -30,6 +30,7 @@ DOWNLOAD_AGAIN = "It is probably an incomplete download: get it again."
 _CHUNK_BYTES = MEBIBYTE
 # Tables of numbers shrink about fourfold, and tables of zeros some thirtyfold.
 _MAX_COMPRESSION, _COMPRESSION_CHECKED_FROM = 200, 32 * MEBIBYTE
+_INFLATE_ERROR: type[Exception] = isal_zlib.error  # type: ignore[assignment]
 _GZIP_MARK = b"\x1f\x8b"
 _BYTE_ORDER_MARKS = (
     (codecs.BOM_UTF32_LE, "utf-32"),
@@ -156,7 +157,7 @@ def _narrow_chunks(path: FilePath, max_bytes: int) -> Iterator[bytes]:
         if encoding := _wide_encoding(start):
             chunks = (text.encode() for text in codecs.iterdecode(chunks, encoding, "replace"))
         yield from chunks
-    except (EOFError, isal_zlib.error, gzip.BadGzipFile) as error:
+    except (EOFError, _INFLATE_ERROR, gzip.BadGzipFile) as error:
         cause = "is cut off here" if isinstance(error, EOFError) else "is damaged"
         raise InputError(
             path, f"the gzipped file {cause}", _lines_before_damage(path), DOWNLOAD_AGAIN

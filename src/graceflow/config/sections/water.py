@@ -1,8 +1,10 @@
 """The `water` section."""
 
-from pydantic import Field
+from typing import Literal, Self
 
-from graceflow.config.fields import Section
+from pydantic import Field, model_validator
+
+from graceflow.config.fields import InputPath, Section
 
 
 class WaterSettings(Section):
@@ -12,3 +14,19 @@ class WaterSettings(Section):
     icgem: bool = Field(
         False, description="Also write the filtered anomalies as ICGEM files, to water/coefficients/"
     )
+    leakage_correction: Literal["scale_factor", "data_driven"] | None = Field(
+        None,
+        description="Correct the regional series of a linear filter for leakage: `scale_factor` or "
+        "`data_driven`; no correction if empty",
+    )
+    leakage_model: InputPath | None = Field(
+        None, description="Model for `scale_factor`: coefficient files, or netCDF grids of water storage"
+    )
+
+    @model_validator(mode="after")
+    def _model_goes_with_scale_factors(self) -> Self:
+        if (self.leakage_correction == "scale_factor") != (self.leakage_model is not None):
+            raise ValueError(
+                "`leakage_correction: scale_factor` and `leakage_model` go together. Set both, or neither"
+            )
+        return self
