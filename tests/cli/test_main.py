@@ -1,6 +1,7 @@
 import json
 from pathlib import Path
 
+import psutil
 import pytest
 import snakemake.cli
 import yaml
@@ -57,7 +58,13 @@ def test_configs_apply_in_the_documented_order(as_snakemake_reads):
 def test_all_cores_unless_told(as_snakemake_reads):
     assert as_snakemake_reads().cores == snakemake.cli.available_cpu_count()
     assert as_snakemake_reads("-c1").cores == as_snakemake_reads("--cores", "1").cores == 1
-    assert as_snakemake_reads("--profile", "slurm").executor == "slurm"
+
+
+def test_only_local_runs_are_held_to_this_machines_memory(as_snakemake_reads):
+    assert as_snakemake_reads().resources["mem_mb"].value == psutil.virtual_memory().total // 10**6
+    assert as_snakemake_reads("--resources", "mem_mb=500").resources["mem_mb"].value == 500
+    on_slurm = as_snakemake_reads("--profile", "slurm")
+    assert on_slurm.executor == "slurm" and not on_slurm.resources
 
 
 @pytest.mark.parametrize(

@@ -3,6 +3,7 @@
 import json
 import os
 import shlex
+import shutil
 import signal
 import subprocess
 
@@ -48,17 +49,22 @@ def test_bad_input_is_explained_and_costs_no_earlier_result(finished, reference)
 
 
 def test_a_full_disk_is_explained_and_costs_no_earlier_result(finished, reference, private_mounts):
-    # The store takes 9 MB, so the disk cannot hold a second one.
-    script = """mv results saved && mkdir results && mount -t tmpfs -o size=12m none results &&
-        cp -a saved/. results && "$@"; status=$?; cp -a results after; exit $status"""
+    # The store takes 9 MB, so the disk cannot hold a second one. Snakemake's own notes are on it too.
+    script = """mkdir ../disk && mount -t tmpfs -o size=12m none ../disk && cp -a . ../disk && cd ../disk &&
+        "$@"; status=$?; cp -a . ../after; exit $status"""
     shown = finished.run("--config", "seed=2", status=1, wrapper=[*PRIVATE_MOUNTS, script, "sh"])
     assert "Error: No space is left" in shown
-    finished.results.rmdir()
-    (finished.folder / "after").rename(finished.results)
+    shutil.rmtree(finished.folder)
+    finished.folder.with_name("after").rename(finished.folder)
     xr.testing.assert_identical(finished.grids(), reference.grids())
 
     finished.run("--config", "seed=2")
     assert json.loads(finished.grids().attrs["settings"])["seed"] == 2
+
+
+def test_a_disk_that_is_full_at_the_start_is_explained(fresh, private_mounts):
+    script = 'mount -t tmpfs -o size=1m none in && cd in && head -c 1048576 /dev/zero >filler && "$@"'
+    assert "Error: No space is left" in fresh.run(status=1, wrapper=[*PRIVATE_MOUNTS, script, "sh"])
 
 
 def test_a_read_only_results_folder_is_explained(finished, reference, private_mounts):

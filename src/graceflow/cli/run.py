@@ -11,9 +11,11 @@ from pathlib import Path
 import yaml
 
 from graceflow.base.errors import GraceflowError, InputError
+from graceflow.pipeline.faults import require_writable
 
 PROJECT_CONFIG = Path("graceflow.yaml")
-_CHOOSES_CORES = re.compile(r"-[a-z]*[cj](\d+|all)?|-e|--(cores|jobs|executor)(=.*)?")
+_CHOOSES_CORES = re.compile(r"-[a-z]*[cj](\d+|all)?|--(cores|jobs)(=.*)?")
+_CHOOSES_EXECUTOR = re.compile(r"-e|--executor(=.*)?")
 
 
 def add_run_options(parser: argparse.ArgumentParser) -> None:
@@ -39,10 +41,8 @@ def workflow_folder() -> Path:
 def run(options: argparse.Namespace, others: list[str]) -> None:
     """Hand over to Snakemake, which ends the process with its own exit status."""
     arguments = snakemake_arguments(options, others)
-    if not os.access(".", os.W_OK) and not {"-d", "--directory"} & set(others):
-        raise GraceflowError(
-            f"{Path.cwd()} is read-only, and Snakemake keeps its notes where it runs. Run elsewhere."
-        )
+    if not any(word.startswith(("-d", "--directory")) for word in others):
+        require_writable(Path.cwd(), "Snakemake keeps its notes where it runs, so run in another folder.")
     # Snakemake's start is mostly imports, through which the collector would search again and again.
     gc.set_threshold(200_000)
     from snakemake.cli import main
@@ -69,9 +69,16 @@ def snakemake_arguments(options: argparse.Namespace, others: list[str]) -> list[
     for profile in ["local", *options.profile]:
         bundled = root / "workflow" / "profiles" / profile
         arguments.append(f"--profile={bundled if profile in ('local', 'slurm') else profile}")
-    if not options.profile and not any(map(_CHOOSES_CORES.fullmatch, others)):
-        arguments.append("--cores=all")
+    if not options.profile and not any(map(_CHOOSES_EXECUTOR.fullmatch, others)):
+        arguments += _whole_machine(others)
     return arguments + targets + others
+
+
+def _whole_machine(others: list[str]) -> list[str]:
+    """All cores unless told, and no more jobs at once than fit into memory. A later --resources wins."""
+    memory_mb = os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE") // 10**6
+    cores = [] if any(map(_CHOOSES_CORES.fullmatch, others)) else ["--cores=all"]
+    return [f"--resources=mem_mb={memory_mb}", *cores]
 
 
 def _config_entry(entry: str) -> str:

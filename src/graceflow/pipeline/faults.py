@@ -10,17 +10,19 @@ from graceflow.base.errors import GraceflowError
 
 NO_SPACE = (errno.ENOSPC, errno.EDQUOT)
 _MESSAGES = ".errors"
-_FULL_BELOW_BYTES = 1 << 16
+_FULL_BELOW_BYTES = 1 << 18
 _CHOOSE_ANOTHER = "Check its permissions, or set `results` to a folder that you can write to."
 
 
-def require_writable(results: Path) -> None:
-    """Refuse a results folder that cannot be made or written to."""
-    nearest = next(path for path in (results, *results.absolute().parents) if path.exists())
+def require_writable(folder: Path, remedy: str = _CHOOSE_ANOTHER) -> None:
+    """Refuse a folder that cannot be made or written to, or whose disk is full."""
+    nearest = next(path for path in (folder, *folder.absolute().parents) if path.exists())
     if not nearest.is_dir():
-        raise GraceflowError(f"{nearest} is a file. Set `results` to a folder.")
+        raise GraceflowError(f"{nearest} is a file, where a folder is needed.")
     if not os.access(nearest, os.W_OK | os.X_OK):
-        raise GraceflowError(f"{nearest} is read-only. {_CHOOSE_ANOTHER}")
+        raise GraceflowError(f"{nearest} is read-only. {remedy}")
+    if _is_full(nearest):
+        raise GraceflowError(_no_space(nearest))
 
 
 def explained(error: BaseException, results: Path) -> str | None:
@@ -51,9 +53,14 @@ def take_messages(results: Path) -> list[str]:
     """The distinct errors that jobs have left. They are removed."""
     messages = [path.read_text(encoding="utf-8") for path in (results / _MESSAGES).glob("*")]
     shutil.rmtree(results / _MESSAGES, ignore_errors=True)
-    if "" in messages or shutil.disk_usage(results).free < _FULL_BELOW_BYTES:
+    if "" in messages or _is_full(results):
         messages.append(_no_space(results))
     return sorted(set(messages) - {""})
+
+
+def _is_full(folder: Path) -> bool:
+    usage = shutil.disk_usage(folder)
+    return usage.total > 0 and usage.free < _FULL_BELOW_BYTES  # Some network file systems report no size.
 
 
 def _no_space(results: Path) -> str:

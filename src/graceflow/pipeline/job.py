@@ -124,6 +124,8 @@ def running(snakemake: Any) -> Iterator[Job]:
             yield job
         _log.debug("Finished")
         gc.freeze()  # Spares the interpreter's exit a search through all that was imported.
+    except KeyboardInterrupt:
+        sys.exit(130)
     except Exception as error:
         message = str(error) if isinstance(error, GraceflowError) else explained(error, job._records.results)
         _log.debug("Failed", exc_info=True)

@@ -111,14 +111,14 @@ class Plan:
 def costs(memory_mb: Cost, seconds: Cost) -> dict[str, Callable[..., int]]:
     """A rule's `resources` from its measured peak memory and CPU time, or functions of its wildcards.
 
-    The request leaves a margin for slower nodes and file systems, and doubles with each retry.
+    The request has room for Snakemake itself and for slower nodes, and doubles with each retry.
     """
 
     def measured(cost: Cost, wildcards: Any) -> float:
         return cost(wildcards) if callable(cost) else cost
 
     def mem_mb(wildcards: Any, attempt: int) -> int:
-        return math.ceil(200 + 1.3 * measured(memory_mb, wildcards)) * 2 ** (attempt - 1)
+        return math.ceil(400 + 1.3 * measured(memory_mb, wildcards)) * 2 ** (attempt - 1)
 
     def runtime(wildcards: Any, attempt: int) -> int:
         return math.ceil(2 + 3 * measured(seconds, wildcards) / 60) * 2 ** (attempt - 1)
