@@ -4,6 +4,7 @@ from dataclasses import fields
 
 from graceflow.estimation.observations import Observations
 from graceflow.formats.love import read_love_numbers
+from graceflow.formats.normal_equations import find_normals
 from graceflow.formats.pickles import write_pickle
 from graceflow.formats.stations import read_stations
 from graceflow.formats.stores import read_store
@@ -13,7 +14,7 @@ from graceflow.simulation.world import World
 from graceflow.studies.regional.closed_loop import Experiment, run_closed_loop
 from graceflow.studies.regional.comparison import closed_loop_comparison, real_comparison
 from graceflow.studies.regional.real import run_on_solutions
-from graceflow.studies.regional.results import grids, station_table
+from graceflow.studies.regional.results import grids, mean_table, station_table
 from graceflow.studies.regional.setup import Setup, choose_area
 
 
@@ -33,6 +34,10 @@ with running(snakemake) as job:
         outcome = solution = run_on_solutions(setup, observations, stations or (), settings.normals)
         references, comparison = {}, real_comparison(solution)
     else:
+        # A user's truth can take minutes to read, so what is quick to refuse is refused first.
+        setup.checked_areas(options.months, 0)
+        if settings.normals:
+            find_normals(settings.normals)
         world = World.from_files(settings.seed, settings.truth, settings.truth_components)
         outcome = run_closed_loop(
             setup, filled(Experiment, options, normals=settings.normals, sites=stations), world
@@ -42,4 +47,5 @@ with running(snakemake) as job:
     job.write_store(job.output.grids, grids(solution, references))
     write_comparison(job.output.comparison, comparison)
     write_table(job.output.stations, station_table(solution.verdicts))
+    write_table(job.output.means, mean_table(solution))
     write_pickle(job.output.outcome, outcome)

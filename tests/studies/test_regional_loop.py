@@ -19,7 +19,7 @@ from graceflow.sphere.stations import Station
 from graceflow.studies.regional.closed_loop import Experiment, run_closed_loop
 from graceflow.studies.regional.comparison import closed_loop_comparison
 from graceflow.studies.regional.noise import sinex_covariance
-from graceflow.studies.regional.results import grids
+from graceflow.studies.regional.results import grids, mean_table
 from graceflow.studies.regional.scores import AVERAGE_MONTHS, moving_average
 from graceflow.studies.regional.setup import Setup, choose_area
 
@@ -68,6 +68,15 @@ def test_the_fair_variants_have_honest_sigmas(paper_size, name):
     assert 0.85 < pooled_rmsd(paper_size, lambda loop: loop.solution.variants[name].mean) / sigma < 1.15
 
 
+def test_the_areas_mean_is_that_of_its_cells_with_an_honest_sigma(paper_size):
+    misses = []
+    for loop in paper_size:
+        mean, score = loop.solution.means["smoothed"], loop.scorer()
+        assert_allclose(mean.mean, loop.solution.variants["smoothed"].mean @ score.weights, atol=1e-3)
+        misses.append((mean.mean - score.reference @ score.weights) / mean.sigma)
+    assert 0.85 < np.sqrt(np.mean(np.square(misses))) < 1.15
+
+
 def test_smoothing_helps_and_the_basis_hardly_matters(paper_size):
     for loop in paper_size:
         rmsd = {
@@ -99,6 +108,7 @@ def test_results_have_the_promised_layout(small):
         assert (store[name].notnull().sum(["lat", "lon"]) == small.series.areas.inner.sum()).all()
     lat, lon = small.series.areas.investigation
     assert_allclose(store["observed"].sel(lat=lat[7], lon=lon[7]), observed(small)[:, 7], rtol=1e-6)
+    assert len(mean_table(small.solution)) == 6 * 72
     rows = closed_loop_comparison(small, SMALL.level)
     assert len({row.item for row in rows}) == len(rows)
     assert np.isfinite([row.ours for row in rows]).all()

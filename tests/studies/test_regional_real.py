@@ -46,6 +46,8 @@ def test_trend_and_seasons_are_put_back(solution):
         fit_seasons(series.spans.years[there], values[there] @ series.areas.weights)[0]
         for values in (series.values[:, series.areas.inner], solution.variants["smoothed"].mean)
     )
+    whole = solution.variants["smoothed"].mean @ series.areas.weights
+    assert_allclose(solution.means["smoothed"].mean, whole, atol=1e-3)
     assert observed[1] < -0.5
     assert_allclose(estimate, observed, atol=0.15)
 

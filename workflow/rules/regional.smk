@@ -12,6 +12,7 @@ rule solve_regional:
     output:
         grids=directory(results("regional/grids.zarr")),
         comparison=results("regional/comparison.csv"),
+        means=results("regional/area_mean.csv"),
         stations=results("regional/stations.csv"),
         outcome=results("regional/work/outcome.pickle"),
     params:

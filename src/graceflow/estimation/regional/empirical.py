@@ -16,6 +16,9 @@ class Field(NamedTuple):
     mean: Floats
     sigma: Floats
 
+    def at(self, places: slice | int) -> "Field":
+        return Field(self.mean[:, places], self.sigma[:, places])
+
 
 def empirical_process(states: Floats) -> tuple[Floats, Process]:
     """A factor L of Σ, and the process of L⁻¹x, from model states (epochs, parameters) with NaN in gaps.

@@ -40,11 +40,13 @@ class Seasons:
         return fit, replace(series, values=series.values - design @ terms)
 
     def as_observed(self, model: StructuredModel) -> Field:
-        """The fit itself on the investigation area, with the noise that it took in."""
-        inner = model.series.areas.inner
+        """The fit itself on the investigation area's cells and, last, their mean, with its noise."""
+        areas = model.series.areas
+        picks = np.eye(len(areas.cells))[areas.inner]
+        picks = np.vstack([picks, areas.weights @ picks])
         leverage = ((self.design @ self.cofactors) * self.design).sum(axis=1)
-        variances = model.noise_factor * np.outer(leverage, np.diagonal(model.series.noise)[inner])
-        return Field(self.design @ self.terms[:, inner], np.sqrt(variances))
+        variances = model.noise_factor * np.outer(leverage, (picks @ model.series.noise * picks).sum(axis=1))
+        return Field(self.design @ self.terms @ picks.T, np.sqrt(variances))
 
     def regressed(self, model: StructuredModel, prior: Prior) -> Field:
         """The fit carried over to other outputs, such as the unfiltered load, by least-squares collocation.

@@ -11,6 +11,7 @@ from graceflow.estimation.regional.areas import Areas, distance_to_km
 from graceflow.estimation.regional.basis import design_matrix, kaula_amplitudes, orthonormal_span
 from graceflow.estimation.regional.empirical import Field
 from graceflow.estimation.regional.gridded import GriddedSeries
+from graceflow.estimation.regional.markov import Prior
 from graceflow.estimation.regional.network import Network
 from graceflow.estimation.regional.restoring import Seasons, added
 from graceflow.estimation.regional.screening import Screened
@@ -36,11 +37,13 @@ UNFILTERED = ("unfiltered", *WITH_STATIONS)
 class RegionalSolution:
     """Fields (epochs, cells of the investigation area) by variant, and the verdicts on the stations.
 
-    `noise_factor` is the noise variance that was found, over that which the series stated.
+    `means` are those over the cells, by area. `noise_factor` is the noise variance that was found, over that
+    which the series stated.
     """
 
     series: GriddedSeries
     variants: dict[str, Field]
+    means: dict[str, Field]
     noise_factor: float
     verdicts: list[Screened]
 
@@ -61,6 +64,19 @@ def within_reach(stations: Sequence[Station], areas: Areas) -> list[Station]:
             f"Left out, as they are over {STATION_REACH_KM:g} km from {areas.region.name}: {some_of(names)}."
         )
     return [station for station, kept in zip(stations, near, strict=True) if kept]
+
+
+def _with_stations(network: Network, prior: Prior, restored: Field | None, alone: Field) -> dict[str, Field]:
+    """A variant for each kind that has usable stations, and `stations` in any case."""
+    by_kinds: dict[tuple[Kind, ...], Field] = {(): alone}
+    variants = {}
+    for name, wanted in WITH_STATIONS.items():
+        kinds = tuple(kind for kind in wanted if kind in network.kinds)
+        if kinds not in by_kinds:
+            by_kinds[kinds] = added(network.estimate(prior, kinds), restored)
+        if kinds or name == "stations":
+            variants[name] = by_kinds[kinds]
+    return variants
 
 
 def solve_region(
@@ -86,19 +102,14 @@ def solve_region(
     network = None
     if stations:
         functionals = station_functionals(stations, model.kernels.max_degree, love) * per_coefficient(whole)
-        prior = model.prior(len(stations), functionals.__getitem__)
+        prior = model.prior([functionals])
         loading = seasons.regressed(model, prior).mean if seasons else np.zeros(len(stations))
         network = Network.screen(model, stations, functionals, prior, loading)
     prior = (network.model if network else model).prior_of_cells(whole)
     restored = seasons and seasons.regressed(model, prior)
     variants["unfiltered"] = added(model.from_grace(prior).smoothed, restored)
-    if network is None:
-        return RegionalSolution(series, variants, model.noise_factor, [])
-    by_kinds = {(): variants["unfiltered"]}
-    for name, wanted in WITH_STATIONS.items():
-        kinds = tuple(kind for kind in wanted if kind in network.kinds)
-        if kinds not in by_kinds:
-            by_kinds[kinds] = added(network.estimate(prior, kinds), restored)
-        if kinds or name == "stations":
-            variants[name] = by_kinds[kinds]
-    return RegionalSolution(series, variants, model.noise_factor, network.verdicts)
+    if network:
+        variants |= _with_stations(network, prior, restored, variants["unfiltered"])
+    cells = {name: each.at(slice(-1)) for name, each in variants.items()}
+    means = {name: each.at(-1) for name, each in variants.items()}
+    return RegionalSolution(series, cells, means, model.noise_factor, network.verdicts if network else [])

@@ -1,6 +1,6 @@
 """A process model with structure, learnt from the noisy observations alone."""
 
-from collections.abc import Callable
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -8,7 +8,7 @@ import numpy as np
 from graceflow.base.arrays import Floats, batches
 from graceflow.base.errors import GraceflowError
 from graceflow.base.notices import notify
-from graceflow.estimation.regional.areas import Points
+from graceflow.estimation.regional.areas import Areas, Points
 from graceflow.estimation.regional.components import fit_components
 from graceflow.estimation.regional.gridded import GriddedSeries, noise_factor, point_functionals
 from graceflow.estimation.regional.kernels import Kernels
@@ -28,6 +28,15 @@ def _whitening(series: GriddedSeries, span: Floats) -> Floats:
     vectors, values, _ = np.linalg.svd(span.T @ noise_factor(series.noise), full_matrices=False)
     kept = values**2 > _FAINTEST_NOISE * values[0] ** 2
     return (span @ vectors[:, kept] / values[kept]).T
+
+
+def _cells_and_mean(areas: Areas, response: Floats) -> Iterator[Floats]:
+    (lat, lon), mean = areas.investigation, np.zeros(len(response) ** 2)
+    for batch in batches(len(lat), 128):
+        functionals = point_functionals(response, Points(lat[batch], lon[batch]))
+        mean += areas.weights[batch] @ functionals
+        yield functionals
+    yield mean[None]
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,19 +105,18 @@ class StructuredModel:
             self, functionals=joined, seen=np.tensordot(self.weights, self.kernels.between(joined, joined), 1)
         )
 
-    def prior(self, count: int, functionals_of: Callable[[slice], Floats]) -> Prior:
-        """The prior of `count` outputs, whose functionals are made a batch at a time."""
+    def prior(self, outputs: Iterable[Floats]) -> Prior:
+        """The prior of functionals of the load, which come in batches to bound the memory."""
         cross, variances = [], []
-        for batch in batches(count, 128):
-            masked = self.kernels.masked(functionals_of(batch))
+        for functionals in outputs:
+            masked = self.kernels.masked(functionals)
             cross.append(np.tensordot(self.weights, self.kernels.between(masked, self.functionals), 1))
             variances.append(self.weights @ self.kernels.variances(masked))
         return Prior(self.seen, np.concatenate(cross, axis=1), np.concatenate(variances, axis=1))
 
     def prior_of_cells(self, response: Floats) -> Prior:
-        """The prior of the investigation area's cells, with the load's degrees weighted by `response`."""
-        lat, lon = self.series.areas.investigation
-        return self.prior(len(lat), lambda batch: point_functionals(response, Points(lat[batch], lon[batch])))
+        """The prior of the investigation area's cells and, last, their mean, under a filter's `response`."""
+        return self.prior(_cells_and_mean(self.series.areas, response))
 
     def from_grace(self, prior: Prior) -> Passes:
         """The outputs of a prior, from GRACE alone."""

@@ -110,7 +110,8 @@ def published_filter(series: GriddedSeries, amplitudes: Floats, model_series: Fl
 
 def _forward_pass(series: GriddedSeries, span: Floats) -> Field:
     model = StructuredModel.fit(series, span, len(series.response) - 1)
-    return filter_forward(model.prior_of_cells(series.response), series.spans.years, *model.observations)
+    prior = model.prior_of_cells(series.response)
+    return filter_forward(prior, series.spans.years, *model.observations).at(slice(-1))
 
 
 def _in_harmonics(series: GriddedSeries, filtered: Floats) -> dict[str, Field]:

@@ -1,4 +1,4 @@
-"""The stored grids, and the table of stations."""
+"""The stored grids, and the tables of the area's mean and of the stations."""
 
 from collections.abc import Mapping
 
@@ -73,6 +73,21 @@ def grids(solution: RegionalSolution, references: Mapping[str, Floats]) -> xr.Da
     }
     attrs = {"area": areas.region.name, "variants": "; ".join(f"{name}: {VARIANTS[name]}" for name in names)}
     return xr.Dataset({**variables, "bridged": bridged}, coords, attrs)
+
+
+def mean_table(solution: RegionalSolution) -> pd.DataFrame:
+    """The mean over the investigation area, with its σ, for every variant that needs no truth."""
+    spans = solution.series.spans
+    epochs = {
+        "time": spans.middle,
+        "start": spans.start,
+        "end": spans.end,
+        "bridged": solution.series.bridged,
+    }
+    return pd.concat(
+        pd.DataFrame({"variant": name, **epochs, "ewh_cm": field.mean, "sigma_cm": field.sigma})
+        for name, field in solution.means.items()
+    )
 
 
 def station_table(verdicts: list[Screened]) -> pd.DataFrame:
