@@ -1,5 +1,6 @@
 import os
 import shutil
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,12 @@ def show(browser, tmp_path):
     page.on("dialog", lambda dialog: (troubles.append(dialog.message), dialog.dismiss()))
     page.on("request", lambda request: request.url == file.as_uri() or troubles.append(request.url))
 
-    def opened(*studies, settings=None):
+    def opened(*studies, settings=None, left_over=()):
+        def current_files(study):
+            names = [path.name for path in study.folder.iterdir()]
+            return [f"{study.name}/{name}" for name in names if name not in ("ensemble.csv", *left_over)]
+
+        studies = [replace(study, files=current_files(study)) for study in studies]
         inventory = Inventory(tmp_path, settings or {}, {study.name: study for study in studies})
         file.parent.mkdir(exist_ok=True)
         file.write_text(report_page(inventory), encoding="utf-8")

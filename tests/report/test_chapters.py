@@ -56,6 +56,12 @@ def test_an_ensemble_is_shown_with_its_spread_only_while_it_is_current(show, omi
     assert "1.414" not in text and "ensemble" not in text.lower()
 
 
+def test_files_that_an_earlier_run_left_behind_are_not_shown(show, omission):
+    page = show(StudyResult("omission", omission), left_over=["table1.csv", "figures"])
+    assert page.locator("table").count() == 1 and page.locator("img").count() == 0
+    assert page.locator(".files a").all_inner_texts() == ["comparison.csv", "long.csv"]
+
+
 def test_an_empty_folder_says_so(show):
     assert "Nothing has been computed" in show().inner_text("main")
 

@@ -16,7 +16,7 @@ def test_the_page_opens_with_the_scoreboard_and_its_advice(show, write_water, tm
     write_table(folder / "ensemble.csv", pooled([scores, scores.assign(basin_rmse_cm=[9.0, 5])]))
     write_table(folder / "real_scores.csv", {"method": ["ddk3"], "ocean_noise_cm": [1.77]})
     board = StudyResult("scoreboard", folder, seeds=[1, 2], ensemble=folder / "ensemble.csv")
-    page = show(StudyResult("water", write_water(["Ob"])[0]), board)
+    page = show(StudyResult("water", write_water(["Ob"])[0]), board, left_over=["real_scores.csv"])
     table = page.locator("table").first
     assert table.locator("td").all_inner_texts() == ["ddk3", "3.00", "90", "none", "9.00", "68"]
     assert table.locator(".best").all_inner_texts() == ["3.00", "68"]
@@ -24,5 +24,5 @@ def test_the_page_opens_with_the_scoreboard_and_its_advice(show, write_water, tm
     text = page.inner_text("#scoreboard")
     assert "4.00 ± 1.41" in text
     assert "1.77" not in text and "real_scores" not in text, "scores of files that are no longer set"
-    page = show(StudyResult("scoreboard", folder, settings={"scoreboard.level2": "csr"}))
+    page = show(StudyResult("scoreboard", folder))
     assert "1.77" in page.inner_text("#scoreboard")

@@ -103,30 +103,27 @@ def chapter_of(study: StudyResult) -> Chapter:
     if not study.current:
         return chapter
     chapter.real = study.name in _TAKE_REAL_FILES and bool(study.settings.get("level2"))
-    chapter.pictures = [_picture(study, png) for png in sorted(study.folder.glob("figures/*.png"), key=_rank)]
-    chapter.comparison = comparison_table(study.folder / "comparison.csv")
-    if study.ensemble:
-        chapter.ensemble = (pooled_scores if study.name == "scoreboard" else ensemble_table)(study.ensemble)
+    # Whatever else lies in the folder was left by an earlier run with other settings.
+    paths = [study.folder.parent / name for name in sorted(study.files) if name.startswith(f"{study.name}/")]
+    tables = [path for path in paths if path.suffix == ".csv"]
+    pngs = [png for path in paths if path.name == "figures" for png in path.glob("*.png")]
+    chapter.pictures = [_picture(study, png) for png in sorted(pngs, key=_rank)]
     chapter.settings = setting_rows(study.settings)
-    # An earlier run may have left these behind, under a setting that has been taken away since.
-    asked_for = {
-        "ensemble.csv": bool(study.ensemble),
-        "real_scores.csv": bool(study.settings.get("scoreboard.level2")),
-        "grids.nc": bool(study.settings.get("water.netcdf")),
-    }
     chapter.files = {
         path.name: _link(study, path)
-        for path in sorted(study.folder.iterdir())
-        if path.suffix in (".csv", ".nc", ".zarr", ".json")
-        and not path.name.startswith(".")
-        and asked_for.get(path.name, True)
+        for path in [*paths, *filter(None, [study.ensemble])]
+        if path.parent == study.folder and path.suffix != ".txt"
     }
+    if study.folder / "comparison.csv" in tables:
+        chapter.comparison = comparison_table(study.folder / "comparison.csv")
+    if study.ensemble:
+        chapter.ensemble = (pooled_scores if study.name == "scoreboard" else ensemble_table)(study.ensemble)
     if study.name == "scoreboard":
-        chapter.scoreboard = scoreboard_of(study.folder, asked_for["real_scores.csv"])
+        chapter.scoreboard = scoreboard_of(study.folder, tables)
     elif study.name == "water":
         chapter.explorer = explorer_data(study.folder)
     else:
-        chapter.tables = plain_tables(study.folder)
+        chapter.tables = plain_tables([path for path in tables if path.parent == study.folder])
     return chapter
 
 

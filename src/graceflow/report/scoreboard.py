@@ -44,12 +44,12 @@ def _score_table(title: str, caption: str, scores: pd.DataFrame, spread: pd.Data
     )
 
 
-def scoreboard_of(folder: Path, real: bool) -> Scoreboard:
-    """Read the scoreboard's folder; with `real`, also the scores on the user's files."""
+def scoreboard_of(folder: Path, current: list[Path]) -> Scoreboard:
+    """Read the scoreboard's advice, and those of its tables of scores that are `current`."""
     tables = [
         _score_table(title, caption_of(folder / name), read_table(folder / name).set_index("method"))
         for name, title in _TITLES.items()
-        if real or name == "scores.csv"
+        if folder / name in current
     ]
     return Scoreboard(read_table(folder / "advice.csv").to_dict("records"), tables)
 

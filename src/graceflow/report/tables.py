@@ -101,20 +101,14 @@ def _plain_table(path: Path) -> Table:
     )
 
 
-def plain_tables(folder: Path) -> list[Table]:
-    """A study's short tables, the paper's own first."""
-    paths = sorted(folder.glob("[!.]*.csv"), key=lambda path: (not path.stem.startswith("table"), path.stem))
-    return [
-        _plain_table(path)
-        for path in paths
-        if path.stem not in ("comparison", "ensemble") and _is_short(path)
-    ]
+def plain_tables(paths: list[Path]) -> list[Table]:
+    """The short ones of a study's tables, the paper's own first."""
+    shown = [path for path in paths if path.stem != "comparison" and _is_short(path)]
+    return [_plain_table(path) for path in sorted(shown, key=lambda path: not path.stem.startswith("table"))]
 
 
-def comparison_table(path: Path) -> Table | None:
+def comparison_table(path: Path) -> Table:
     """Published figures beside ours, each marked by whether its inputs are the paper's own."""
-    if not path.exists():
-        return None
     frame = read_table(path)
     same = frame["like_for_like"].astype(str).str.lower() == "true"
     return Table(

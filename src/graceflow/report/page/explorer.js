@@ -13,8 +13,8 @@ const PARTS = [
 const OTHER_ERRORS = [
   ["sigma_formal_cm", "Formal", "the files' own sigmas, filtered"],
   ["sigma_formal_model_cm", "Formal, modelled", "with the correlations of Boergens et al."],
-  ["sigma_empirical_spatial_cm", "Empirical, spatial", "from the scatter over the ocean"],
-  ["sigma_empirical_temporal_cm", "Empirical, temporal", "from the scatter in time"],
+  ["sigma_empirical_spatial_cm", "Empirical, spatial", "each place's scatter about trend and seasons"],
+  ["sigma_empirical_temporal_cm", "Empirical, temporal", "each month's scatter over the land"],
   ["error_cm", "Actual error", "estimate less truth"],
 ];
 const RANKED = [
