@@ -61,11 +61,13 @@ class ModulatedCovariance(Covariance):
     Each of the `smooth` parts is a map aⱼ and an independent isotropic process uⱼ of low degree, so that
     correlation ends where the map does. The rough part is white noise w times the map `rough`, given the
     spectrum T of `tail`, whose last degree is the field's. All maps are on one global grid.
+    `taper`, a factor for each coefficient, smooths the whole.
     """
 
     smooth: Sequence[tuple[Floats, IsotropicCovariance]]
     rough: Floats
     tail: IsotropicCovariance
+    taper: Floats | None = None
 
     @property
     def size(self) -> int:
@@ -78,6 +80,9 @@ class ModulatedCovariance(Covariance):
     @property
     def _cell_root(self) -> Floats:
         return np.sqrt(self.grid.quadrature[:, None]).astype(np.float32)
+
+    def _tapered(self, vectors: Floats) -> Floats:
+        return vectors if self.taper is None else vectors * self.taper[: vectors.shape[-1]]
 
     def _sources_of(self, maps: Floats, rough: Floats) -> list[Floats]:
         """How much of each independent unit source the functionals k hold: Gᵀ·k, where Σ = G·Gᵀ.
@@ -96,7 +101,7 @@ class ModulatedCovariance(Covariance):
             values = synthesise(source * _root(part), self.grid)
             values *= factor
             maps += values
-        return field + analyse(maps, max_degree)
+        return self._tapered(field + analyse(maps, max_degree))
 
     def variance_and_cross(self, functionals: Floats, max_degree: int) -> tuple[Floats, Floats]:
         """Each functional's variance, and its covariance with the coefficients up to a degree."""
@@ -116,7 +121,7 @@ class ModulatedCovariance(Covariance):
         return fields
 
     def variance_map(self, grid: Grid) -> Floats:
-        """The variance, taking the maps as constant over the short reach of the rough part."""
+        """The variance, taking the maps as constant over the short reach of the rough part; untapered."""
         parts = [*self.smooth, (self.rough, self.tail)]
         return resampled(np.sum([a**2 * part.degree_variances.sum() for a, part in parts], axis=0), grid)
 
@@ -133,7 +138,7 @@ class ModulatedCovariance(Covariance):
         for block in batches(len(matrix), 256):
             matrix[block, block.stop :] = matrix[block.stop :, block].T
             matrix[block, block] = np.tril(matrix[block, block]) + np.tril(matrix[block, block], -1).T
-        return matrix
+        return self._tapered(self._tapered(matrix).T).T
 
 
 def variances_and_crosses(
@@ -145,9 +150,10 @@ def variances_and_crosses(
     for batch in batches(len(functionals), _FIELDS_AT_ONCE):
         some, synthesised = functionals[batch].astype(np.float32), {}
         for each, (variance, cross) in found.items():
-            if (key := (each.grid, each.tail)) not in synthesised:
-                rough = some * _root(each.tail, max_degree_of(some))
-                synthesised[key] = synthesise(some, each.grid), synthesise(rough, each.grid)
+            if (key := (each.grid, each.tail, id(each.taper))) not in synthesised:
+                tapered = each._tapered(some)
+                rough = tapered * _root(each.tail, max_degree_of(some))
+                synthesised[key] = synthesise(tapered, each.grid), synthesise(rough, each.grid)
             sources = each._sources_of(*synthesised[key])
             variance[batch] = sum(
                 np.vecdot(part, part).reshape(len(some), -1).sum(axis=1) for part in sources

@@ -7,6 +7,8 @@ the Itakura–Saito update of non-negative factorisation (Févotte et al. 2009).
 maps of their own, so no variance is smoothed across a coast.
 """
 
+from dataclasses import dataclass
+
 import numpy as np
 
 from graceflow.base.arrays import Floats, batches
@@ -17,12 +19,13 @@ from graceflow.covariance.spectral import OrderBlockCovariance
 from graceflow.estimation.filters import gaussian_weights
 from graceflow.sphere.geography import surfaces
 from graceflow.sphere.grids import Grid, resampled
-from graceflow.sphere.harmonics import degrees_and_orders, max_degree_of, per_coefficient
+from graceflow.sphere.harmonics import coefficient_count, degrees_and_orders, max_degree_of, per_coefficient
 from graceflow.sphere.order_blocks import OrderBlocks
 from graceflow.sphere.transforms import analyse, synthesise
 
-_MODEL_GRID, _GRID = Grid(1), Grid(2.5)
-_DRAWS, _ROUNDS = 40, 10
+_MODEL_GRID, _GRID = Grid(1), Grid(180 / 64)
+_DRAWS, _ROUNDS = 24, 8
+_OVERSHOOT = 1.25
 _REACH_KM = (1200, 700, 450)
 """For each scale, the radius over which a single field's power is averaged."""
 
@@ -62,26 +65,43 @@ def typical_covariance() -> ModulatedCovariance:
     return _covariance(_even(16.0))
 
 
-def _bands(fields: Floats, noise: OrderBlocks, first_degree: int) -> tuple[list[OrderBlocks], float]:
-    """Three band filters that also damp the noise, and a first guess of each scale's variance on land."""
+@dataclass(frozen=True, eq=False)
+class _Bands:
+    """A filter that damps the noise, followed by weights for the large, medium and small scales."""
+
+    damping: OrderBlocks
+    weights: Floats
+
+    def power(self, fields: Floats, shares: Floats) -> Floats:
+        """(…, band, lat, lon): the weighted mean square of fields (…, fields, coefficients)."""
+        damped, powers = self.damping.apply(fields.astype(np.float32)), []
+        for band in self.weights.astype(np.float32):
+            kept = coefficient_count(int(np.sqrt(np.flatnonzero(band > 0.01 * band.max())[-1])))
+            maps = synthesise(damped[..., :kept] * band[:kept], _GRID)
+            powers.append(np.einsum("f,...fij,...fij->...ij", shares.astype(np.float32), maps, maps))
+        return np.stack(powers, axis=-3)
+
+    def noise_power(self, noise: OrderBlocks) -> Floats:
+        damped = self.damping @ noise @ self.damping.T
+        return np.array([OrderBlockCovariance(damped.scaled(w)).variance_map(_GRID) for w in self.weights])
+
+
+def _bands(fields: Floats, noise: OrderBlocks, first_degree: int) -> tuple[_Bands, float]:
+    """The bands for these fields, and a first guess of each scale's variance on land."""
     degrees = degrees_and_orders(noise.max_degree)[0]
     shape = (degrees + 10.0) ** -2.5
     low = (degrees >= 2) & (degrees <= 15)
     prior = shape * (np.mean(fields[:, low] ** 2) + 1e-3 * np.mean(noise.diagonal()[low])) / shape[low].mean()
+    seen = degrees >= first_degree
     damping = OrderBlocks(
-        {m: np.linalg.solve(block + np.diag(prior[at]), np.diag(prior[at])).T for m, at, block in noise}
+        {
+            m: seen[at] * np.linalg.solve(block + np.diag(prior[at]), np.diag(prior[at])).T
+            for m, at, block in noise
+        }
     )
     large, medium = (np.exp(-0.5 * (degrees / width) ** 2) for width in (9, 24))
-    seen = degrees >= first_degree
-    weights = (large, medium * (1 - large) ** 2, (1 - medium) ** 2)
-    damping = damping @ OrderBlocks.from_diagonal(seen * 1.0)
-    return [OrderBlocks.from_diagonal(seen * band) @ damping for band in weights], float(prior.sum())
-
-
-def _power(fields: Floats, bands: list[OrderBlocks], shares: Floats) -> Floats:
-    """(…, band, lat, lon): the mean square of fields (…, fields, coefficients) in each band."""
-    maps = (synthesise(band.apply(fields.astype(np.float32)), _GRID) for band in bands)
-    return np.stack([np.einsum("f,...fij,...fij->...ij", shares.astype(np.float32), m, m) for m in maps], -3)
+    weights = seen * np.array([large, medium * (1 - large) ** 2, (1 - medium) ** 2])
+    return _Bands(damping.map(lambda block: block.astype(np.float32)), weights), float(prior.sum())
 
 
 class _Draws:
@@ -110,10 +130,8 @@ def learn_covariance(
     """
     shares = np.full(len(fields), 1 / len(fields)) if shares is None else shares
     bands, level = _bands(fields, noise, first_degree)
-    observed = np.sum(
-        [_power(fields[some], bands, shares[some]) for some in batches(len(fields), 256)], axis=0
-    )
-    of_noise = np.array([OrderBlockCovariance(noise).filtered(band).variance_map(_GRID) for band in bands])
+    observed = np.sum([bands.power(fields[some], shares[some]) for some in batches(len(fields), 256)], axis=0)
+    of_noise = bands.noise_power(noise)
     sharper = max(len(fields) ** -0.25, 0.65)
     kernels = np.array([per_coefficient(gaussian_weights(km * sharper, 60)) for km in _REACH_KM])
 
@@ -124,9 +142,11 @@ def learn_covariance(
 
     draws, cover, variances = _Draws(max_degree_of(fields)), np.array(surfaces(_GRID))[:, None], _even(level)
     for _ in range(_ROUNDS):
-        parts = _power(draws.fields(cover * np.sqrt(variances)), bands, np.full(_DRAWS, 1 / _DRAWS))
+        parts = bands.power(draws.fields(cover * np.sqrt(variances)), np.full(_DRAWS, 1 / _DRAWS))
         expected = parts.sum(axis=(0, 1), dtype=float) + of_noise
         share = parts / expected
-        ratio = around(np.sum(share * (observed / expected), axis=2)) / around(share.sum(axis=2))
-        variances = np.maximum(variances * np.clip(ratio, 0.2, 5), 1e-5 * level)
+        # Dividing by a sampled power is biased upwards, by this much.
+        bias = 1 + 2 / _DRAWS * (1 - of_noise / expected) ** 2
+        ratio = around(np.sum(share * (observed / expected / bias), axis=2)) / around(share.sum(axis=2))
+        variances = np.maximum(variances * np.clip(ratio, 0.2, 5) ** _OVERSHOOT, 1e-5 * level)
     return _covariance(variances)

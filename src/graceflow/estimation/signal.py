@@ -27,7 +27,9 @@ SIGNAL_DEGREE = 180
 LEARNING_DEGREE = 60
 """Higher degrees of a solution are nearly all noise, and are not used to learn the signal."""
 
-_MAP_DRAWS = 128
+_MAP_DRAWS = 80
+_BUDGET_DEGREE = 52
+"""Going on to degree 60 would double the cost of a budget, and tell little more."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -103,8 +105,8 @@ class SignalModel:
 
     @cached_property
     def filters(self) -> list[Wiener]:
-        """For each component, what the degrees to 60 of its fields say of the signal."""
-        last = min(max_degree_of(self.anomalies.fields), LEARNING_DEGREE)
+        """For each component, what the lower degrees of its fields say of the signal."""
+        last = min(max_degree_of(self.anomalies.fields), _BUDGET_DEGREE)
         return wiener_filters(self.components, last, self.first_degree)
 
 

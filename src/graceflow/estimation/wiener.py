@@ -44,6 +44,13 @@ class Wiener:
         """(S + N)⁻¹·y for each field. Times a functional's covariance with y, that is its estimate."""
         return cho_solve((self.factor, True), self._observed(fields), check_finite=False).T
 
+    def log_likelihood(self, fields: Floats) -> float:
+        """Of independent fields with the covariance S + N, but for a constant."""
+        return float(
+            -self.explained(fields).sum() / 2
+            - len(fields) * np.log(np.diagonal(self.factor)).sum(dtype=float)
+        )
+
     def explained(self, cross: Floats) -> Floats:
         """cᵀ·(S + N)⁻¹·c: what the data take from the variance of functionals with the covariances c."""
         whitened = solve_triangular(self.factor, self._observed(cross), lower=True, check_finite=False)

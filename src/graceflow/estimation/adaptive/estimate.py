@@ -11,6 +11,7 @@ from graceflow.base.seeds import random_stream
 from graceflow.covariance.modulated import ModulatedCovariance, variances_and_crosses
 from graceflow.covariance.spectral import OrderBlockCovariance
 from graceflow.estimation.adaptive.modes import Modes, ModeSmoother
+from graceflow.estimation.adaptive.sharpness import with_likeliest_sharpness
 from graceflow.estimation.budget import (
     ERROR_GRID,
     SignalErrors,
@@ -51,7 +52,8 @@ class AdaptiveEstimate(Estimate):
             notify(f"The adaptive filter uses the solutions to degree {LAST_DEGREE} only.")
         self.observations, self.spans = observations, observations.spans
         self.max_degree = last = min(observations.max_degree, LAST_DEGREE)
-        signal, years, scales = observations.signal, observations.spans.years, observations.noise.scales
+        self._signal = signal = with_likeliest_sharpness(observations.signal)
+        years, scales = observations.spans.years, observations.noise.scales
         *seasonal, anomalies = signal.components
         self._filters = wiener_filters(tuple(seasonal), last, signal.first_degree)
         self._scales = scales / (anomalies.shares @ scales)
@@ -74,7 +76,7 @@ class AdaptiveEstimate(Estimate):
 
     def _sampled_errors(self) -> tuple[Floats, Floats]:
         """Variance maps from draws of signal and noise, and each map's factor at each epoch."""
-        signal, modes, rng = self.observations.signal, self._modes, random_stream(0, "adaptive errors")
+        signal, modes, rng = self._signal, self._modes, random_stream(0, "adaptive errors")
         size, maps = coefficient_count(self.max_degree), []
         for component, wiener, draws in zip(signal.components, self._filters, signal.samples, strict=False):
             noise = OrderBlockCovariance(component.noise.truncated(self.max_degree)).draw(rng, len(draws))
@@ -107,7 +109,7 @@ class AdaptiveEstimate(Estimate):
 
     def _regional(self, regions: Sequence[Region]) -> RegionalSeries:
         observed, functionals = self.observations, mean_functionals(regions, SIGNAL_DEGREE)
-        signal, modes, last = observed.signal, self._modes, self.max_degree
+        signal, modes, last = self._signal, self._modes, self.max_degree
         functionals[:, 0] = 0
         priors = variances_and_crosses((each.covariance for each in signal.components), functionals, last)
         left, of_noise = np.zeros((2, len(self._filters), len(regions)))

@@ -1,0 +1,29 @@
+"""Coefficient vectors to and from pyshtools' classes."""
+
+from typing import Any
+
+import numpy as np
+
+from graceflow.base.arrays import Floats
+from graceflow.sphere.harmonics import degrees_and_orders, max_degree_of
+
+
+def _positions(max_degree: int) -> tuple[Floats, Floats, Floats]:
+    degrees, orders = degrees_and_orders(max_degree)
+    return (orders < 0).astype(int), degrees, np.abs(orders)
+
+
+def to_pyshtools(coefficients: Floats) -> Any:
+    """One epoch's coefficients as a `pyshtools.SHCoeffs`, in the same unit."""
+    from pyshtools import SHCoeffs
+
+    vector = np.asarray(coefficients)
+    last = max_degree_of(vector)
+    triangles = np.zeros((2, last + 1, last + 1))
+    triangles[_positions(last)] = vector
+    return SHCoeffs.from_array(triangles, normalization="4pi", csphase=1)
+
+
+def from_pyshtools(coefficients: Any) -> Floats:
+    """The vector of real pyshtools coefficients, whatever their normalisation and phase."""
+    return coefficients.to_array(normalization="4pi", csphase=1, errors=False)[_positions(coefficients.lmax)]
