@@ -71,7 +71,7 @@ def _explained(problem: Mapping[str, Any]) -> str:
     if problem["type"] == "model_type":
         cause = f"It is a section: give its keys, as in {key}={{key: value}}"
     value = "" if isinstance(problem["input"], dict) else f" cannot be {problem['input']!r}"
-    return f"`{key}`{value}: {cause}" + ("" if cause.endswith((".", "?")) else ".")
+    return (f"`{key}`{value}: {cause}" if key else cause) + ("" if cause.endswith((".", "?")) else ".")
 
 
 def _suggestion(key: str) -> str:

@@ -23,7 +23,7 @@ _C20_SPREAD = 2e-9
 
 def is_whole_c20(c20: float) -> bool:
     """Whether this is the Earth's flattening, and not a change in it."""
-    return abs(c20 / _ZERO_TIDE_C20 - 1) < 0.01
+    return abs(c20 - _ZERO_TIDE_C20) < 5e-6
 
 
 def tide_system_of(c20: float, stated: str) -> str:

@@ -249,6 +249,9 @@ def span_from_names(path: FilePath, model_name: str) -> dates.Span | None:
     """
     file_name = Path(path).name
     inside, outside = dates.span_in_name(model_name), dates.span_in_name(file_name)
+    # The ESA ESM's files are dated by their names alone.
+    if outside and file_name.startswith("mtmshc"):
+        return outside
     if inside and outside and inside != outside:
         renamed = re.sub(r"\d", "0", model_name) in re.sub(r"\d", "0", file_name)
         notify(

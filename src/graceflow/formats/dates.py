@@ -28,7 +28,7 @@ def from_mjd(days: float) -> datetime:
 
 def from_decimal_year(year: float) -> datetime:
     """The time at a fraction of a calendar year, to the second. Raises ValueError."""
-    if not FIRST_YEAR <= year <= LAST_YEAR:
+    if not FIRST_YEAR <= year < LAST_YEAR + 1:
         raise ValueError(f"the year {year} is out of range")
     days = (365 + calendar.isleap(int(year))) * (year % 1)
     return datetime(int(year), 1, 1) + timedelta(seconds=round(days * 86400))
@@ -49,7 +49,7 @@ def from_stamp(stamp: str) -> datetime:
         raise ValueError(f"{stamp} is not of the form yyyymmdd.hhmm")
     clock = (match[4] or "").ljust(4, "0")
     day = _checked(datetime(int(match[1]), int(match[2]), int(match[3])))
-    return day + timedelta(hours=int(clock[:2]), minutes=int(clock[2:4]))
+    return _checked(day + timedelta(hours=int(clock[:2]), minutes=int(clock[2:4])))
 
 
 def from_header_time(text: str) -> datetime:

@@ -95,8 +95,7 @@ def _read_geojson(path: FilePath) -> Layer:
         cause = f"this is not GeoJSON, a Shapefile or a GeoPackage: it begins {quoted(text, 30)}"
         raise WrongFormatError(path, cause, 1)
     # Nearly every bracket opens a vertex, so too many show before any time is spent on them.
-    if text.count("[") > 1.5 * MAX_VERTICES:
-        _check_counts(path, 0, text.count("["))
+    _check_counts(path, text.count('"Feature"'), text.count("["))
     try:
         document = json.loads(text, strict=False)
         features = list(_features_in(document))

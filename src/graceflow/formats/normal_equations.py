@@ -121,8 +121,8 @@ def _scale_and_tide(path: FilePath, keywords: dict[str, tuple[int, str]], last: 
 
 def _positive(path: FilePath, keywords: dict[str, tuple[int, str]], name: str, default: float) -> float:
     value = number_at(path, *keywords[name], name) if name in keywords else default
-    if value <= 0:
-        raise InputError(path, f"{name} must be positive", keywords[name][0])
+    if not 1e-50 < value < 1e50:
+        raise InputError(path, f"{name} must be positive, and of a plausible size", keywords[name][0])
     return value
 
 

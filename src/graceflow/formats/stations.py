@@ -90,8 +90,8 @@ def read_tenv3(path: FilePath) -> Station:
         if len(names) > 1:
             raise InputError(path, f"the file mixes the stations {some_of(sorted(names))}", line)
         rows.append([number_at(path, line, words[at], what) for at, what in _TENV3_COLUMNS.items()])
-        if not 40_000 < rows[-1][0] < 100_000 or rows[-1][-1] <= 0:
-            raise InputError(path, "the modified Julian day or the height's sigma is out of range", line)
+        if not 40_000 < rows[-1][0] < 100_000 or rows[-1][-1] <= 0 or max(map(abs, rows[-1])) > 1e8:
+            raise InputError(path, "the day, the position or the height's sigma is out of range", line)
     if not rows:
         raise WrongFormatError(path, "the file has no tenv3 records")
     day, meridian, east, north, whole, fraction, sigma = np.array(rows).T
