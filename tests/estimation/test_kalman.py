@@ -192,3 +192,19 @@ def test_missing_numbers_and_missing_epochs_are_errors():
         kalman_filter(process, [None, Normals(np.eye(2), np.array([1, np.nan]))])
     with pytest.raises(GraceflowError, match="no epochs"):
         kalman_smoother(process, [])
+
+
+def test_many_systems_of_two_states_equal_each_one_alone(rng):
+    variances, values = rng.uniform(1, 2, (400, 2)), rng.standard_normal((5, 3, 400, 1))
+
+    def smoothed(at):
+        process = Process(
+            variances[at, :, None] * np.eye(2), Step(Diagonal(np.array([0.5, 0.9])), Diagonal(variances[at]))
+        )
+        normals = (Normals.independent(each[:, at], np.ones(1), np.ones((1, 2))) for each in values)
+        return kalman_smoother(process, normals, spread="covariances")
+
+    together, alone = smoothed(slice(None)), smoothed(7)
+    assert_allclose(together.means[:, :, 7], alone.means)
+    assert_allclose(together.covariances[:, 7], alone.covariances)
+    assert_allclose(together.log_likelihood[:, 7], alone.log_likelihood)

@@ -87,10 +87,30 @@ class Posterior:
     filtered: "Posterior | None" = None
 
 
+def _tiny_product(a: Floats, b: Floats) -> Floats:
+    """The product of matrices of at most 2 × 2, entry by entry over all systems.
+
+    Each entry of the result lies in one piece in memory, and NumPy keeps that order in what follows.
+    """
+    entries = np.empty((a.shape[-2], b.shape[-1], *np.broadcast(a[..., 0, 0], b[..., 0, 0]).shape))
+    for row, of_row in enumerate(entries):
+        for column, entry in enumerate(of_row):
+            np.multiply(a[..., row, 0], b[..., 0, column], out=entry)
+            if a.shape[-1] == 2:
+                entry += a[..., row, 1] * b[..., 1, column]
+    return entries.transpose(*range(2, entries.ndim), 0, 1)
+
+
+def _many_and_tiny(a: Floats, b: Floats) -> bool:
+    return max(a.size, b.size) > 500 and max(*a.shape[-2:], b.shape[-1]) == 2
+
+
 def _times(a: Floats, b: Floats) -> Floats:
     """The matrix product, without a BLAS call for each of many small systems where that can be had."""
     if a.ndim == b.ndim == 2:
         return a.dot(b)
+    if _many_and_tiny(a, b):
+        return _tiny_product(a, b)
     if a.shape[-1] == 1:
         return a * b
     if b.ndim == 2 and a.ndim > 2:
@@ -99,13 +119,17 @@ def _times(a: Floats, b: Floats) -> Floats:
 
 
 def _apply(matrix: Floats, vectors: Floats) -> Floats:
-    if matrix.ndim > 2:
-        return np.einsum("...ij,...j->...i", matrix, vectors)
-    return matrix.dot(vectors) if vectors.ndim == 1 else _times(vectors, matrix.T)
+    if vectors.ndim == 1 and matrix.ndim == 2:
+        return matrix.dot(vectors)
+    if matrix.shape[-1] == 1 or _many_and_tiny(matrix, vectors[..., None]):
+        return _times(matrix, vectors[..., None])[..., 0]
+    return _times(vectors, matrix.T) if matrix.ndim == 2 else np.einsum("...ij,...j->...i", matrix, vectors)
 
 
 def _dot(a: Floats, b: Floats) -> Floats:
-    return a.dot(b) if a.ndim == b.ndim == 1 else np.einsum("...i,...i->...", a, b)
+    if a.ndim == b.ndim == 1:
+        return a.dot(b)
+    return a[..., 0] * b[..., 0] if a.shape[-1] == 1 else np.einsum("...i,...i->...", a, b)
 
 
 def _symmetric(matrix: Floats) -> Floats:
