@@ -23,6 +23,11 @@ def estimate_with(name: str, observations: Observations, **for_mascons: Any) -> 
 
         return AdaptiveEstimate(observations)
 
+    if name in ("stochastic", "stochastic_published"):
+        from graceflow.estimation.destriping.estimate import stochastic, stochastic_published
+
+        return stochastic(observations) if name == "stochastic" else stochastic_published(observations)
+
     from graceflow.estimation.filters import linear_filter
     from graceflow.estimation.linear import LinearEstimate
 
