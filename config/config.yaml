@@ -134,7 +134,20 @@ regional:
   gravimeters: 10
 
 # Stochastic destriping (Wang et al. 2016).
-destriping: {}
+destriping:
+  # Truncation of the solutions; stripes begin at order 9
+  max_degree: 60
+  # Cell size of the grids in degrees
+  grid_step: 1.0
+  # Folder or glob of coefficient files whose monthly changes set the process noise; a synthetic Earth if
+  # empty
+  model: null
+  # The signal's variance at the first solution, in months of process noise
+  start_factor: 1.0
+  # Correlation over a month of the stripes that last, in the learnt variant
+  stripe_correlation: 0.95
+  # Memory for full covariances from `normals`; beyond it, each chain's part is used
+  dense_memory_gb: 8.0
 
 # Mascons constrained in space and time (Sabaka et al. 2010).
 mascons:

@@ -32,7 +32,9 @@ regional:
   gravimeters: 2
 
 # Stochastic destriping (Wang et al. 2016).
-destriping: {}
+destriping:
+  max_degree: 20
+  grid_step: 5
 
 # Mascons constrained in space and time (Sabaka et al. 2010).
 mascons:
