@@ -14,13 +14,13 @@ from scipy.optimize import nnls
 
 from graceflow.base.arrays import Bools, Floats, Ints, batches
 from graceflow.base.notices import notify
-from graceflow.covariance.spectral import OrderBlockCovariance
+from graceflow.covariance.spectral import OrderBlockCovariance, diagonal_variance_maps
 from graceflow.estimation.filters import gaussian_weights
 from graceflow.observing.normals import least_squares_covariance, range_rate_normals
 from graceflow.observing.orbit import Orbit
 from graceflow.sphere.geography import surfaces
 from graceflow.sphere.grids import Grid
-from graceflow.sphere.harmonics import degrees_and_orders, index_of, max_degree_of, per_coefficient
+from graceflow.sphere.harmonics import degrees_and_orders, max_degree_of, per_coefficient
 from graceflow.sphere.loading import water_height_factors
 from graceflow.sphere.order_blocks import OrderBlocks
 from graceflow.sphere.seasons import fit_seasons, supported_design, supported_terms
@@ -33,6 +33,9 @@ TYPICAL_LEVEL = 2.6e-20
 _FEWEST_EPOCHS = 4
 _LAND_GRID = Grid(4)
 _HIGH_FROM_ORDER = (24, 40)
+_STRIPED_FROM_DEGREE = 12
+_POOR_FROM_SCALE = 2.5
+_LAST_LAT_DEG = 50
 _FLOOR_RADII_KM = (350, 500, 750, 1200)
 _LARGE_SCALE_DEGREES = (3, 8, 20)
 
@@ -48,8 +51,9 @@ class NoiseModel:
     """An epoch's covariance, in cm², is `shape` times its scales, plus `low_degree_variances[t]`.
 
     `band_scales`, (epochs, bands), has a factor of median one for low, middle and high orders, since
-    a short repeat orbit spoils the high orders far more than the low ones. The low-degree variances, (epochs, first coefficients), are those
-    of the coefficients that come from technical notes. `shape` is zero at degrees 0 and 1.
+    a short repeat orbit spoils the high orders far more than the low ones. The low-degree variances,
+    (epochs, first coefficients), are those of the coefficients that come from technical notes. `shape`
+    is zero at degrees 0 and 1.
     """
 
     shape: OrderBlockCovariance
@@ -141,11 +145,14 @@ def _stripe_factors(ratios: Floats, first_noisy: int, samples: int) -> Floats:
 
 
 def _land_power(fields: Floats, scales: Floats, on_land: Bools) -> Floats:
-    """The mean square at the cells on land, weighted so that noise counts as at scale one."""
-    power = np.zeros(on_land.sum())
+    """The mean square at the cells on land, over the mean scale of the noise.
+
+    Only poor months are weighted down. Weights of 1 / scale would overstate what does not follow the scale.
+    """
+    power, weights = np.zeros(on_land.sum()), 1 / np.maximum(scales, _POOR_FROM_SCALE)
     for batch in batches(len(fields), 256):
-        power += (1 / scales[batch]) @ synthesise(fields[batch], _LAND_GRID)[:, on_land] ** 2
-    return power / len(fields)
+        power += weights[batch] @ synthesise(fields[batch], _LAND_GRID)[:, on_land] ** 2
+    return power / (weights @ scales)
 
 
 def _floor_on_land(
@@ -155,8 +162,10 @@ def _floor_on_land(
 
     Second differences keep all of the noise, and a share κ of the signal. From deserts to rain forests
     their power is then a straight line in the total power, and meets it where there is noise alone.
+    High latitudes are left out: the signals of ice and of polar seas have another κ.
     """
     on_land = surfaces(_LAND_GRID).land > 0.9
+    on_land &= np.abs(_LAND_GRID.points[0]) < _LAST_LAT_DEG
     total = _land_power(smoothed, scales, on_land) / redundancy
     white = _land_power(*_second_differences(smoothed, scales), on_land)
     trust = np.zeros(_LAND_GRID.shape)
@@ -170,30 +179,35 @@ def _floor_on_land(
 
 
 def _smoothings(max_degree: int) -> list[Floats]:
-    """Gaussians of several radii, each for east–west and for north–south features."""
+    """Gaussians of several radii, whole, and the narrow ones also for north–south features alone.
+
+    A whole Gaussian keeps a place's signal in its place. Without degree 1 or C20, or with a preferred
+    direction, it would spread the signal of oceans and rain forests over the deserts, to pass for noise.
+    """
     degrees, orders = degrees_and_orders(max_degree)
-    sectoral = (orders / np.maximum(degrees, 1)) ** 2
-    used = (degrees >= 2) & (np.arange(len(degrees)) != index_of(2, 0))
-    gaussians = (used * per_coefficient(gaussian_weights(radius, max_degree)) for radius in _FLOOR_RADII_KM)
-    return [weights * side for weights in gaussians for side in (1 - sectoral, sectoral)]
+    striped = (orders / np.maximum(degrees, 1)) ** 2 * -np.expm1(-((degrees / _STRIPED_FROM_DEGREE) ** 2))
+    gaussians = [per_coefficient(gaussian_weights(radius, max_degree)) for radius in _FLOOR_RADII_KM]
+    return [*gaussians, *(striped * weights for weights in gaussians[1:3])]
 
 
 def _with_large_scales(
-    residuals: Floats, scales: Floats, redundancy: float, stripes: OrderBlocks
+    residuals: Floats, scales: Floats, redundancy: float, stripes: OrderBlocks, low_variances: Floats
 ) -> OrderBlocks:
     """The stripes, plus the large-scale noise, isotropic or striped, that explains the floors on land."""
     degrees = degrees_and_orders(stripes.max_degree)[0]
     tapers = [np.exp(-degrees / width) * (degrees >= 2) for width in _LARGE_SCALE_DEGREES]
     parts = [stripes, *map(OrderBlocks.from_diagonal, tapers), *(stripes.scaled(np.sqrt(t)) for t in tapers)]
-    rows = []
+    low = np.pad(np.median(low_variances, axis=0), (0, stripes.size - low_variances.shape[1]))
+    rows, known = [], []
     for weights in _smoothings(stripes.max_degree):
         maps = np.array([OrderBlockCovariance(p.scaled(weights)).variance_map(_LAND_GRID) for p in parts])
         floor, trust = _floor_on_land(residuals * weights, scales, redundancy, maps[0])
         rows.append(np.tensordot(maps, trust) / floor)
+        known.append(np.sum(diagonal_variance_maps(low * weights**2, _LAND_GRID) * trust) / floor)
     shares = np.array(rows)
     # In a series of low degree the highest degrees hold signal too, which the floors do not.
     kept = 1.0 if stripes.max_degree >= NOISY_FROM_DEGREE + 9 else min(1.0, 1 / shares[:, 0].max())
-    levels, _ = nnls(shares[:, 1:], 1 - kept * shares[:, 0])
+    levels, _ = nnls(shares[:, 1:], 1 - np.array(known) - kept * shares[:, 0])
     return reduce(
         add, (part.scaled(np.sqrt(level)) for part, level in zip(parts, [kept, *levels], strict=True))
     )
@@ -228,7 +242,9 @@ def learn_noise(anomalies: Floats, years: Floats, low_degree_variances: Floats) 
         )
     # A seasonal fit takes its share of the residuals' power, but not of their differences'.
     redundancy = 1 - supported_terms(years) / len(years)
-    shape = _with_large_scales(residuals, scales[:, 0], redundancy, stripes.scaled(np.sqrt(factors)))
+    shape = _with_large_scales(
+        residuals, scales[:, 0], redundancy, stripes.scaled(np.sqrt(factors)), low_degree_variances
+    )
     # Differences also lose the little noise that persists, which the highest orders show free of signal.
     top = noisy & (band == band.max())
     whole = np.mean(residuals[:, top] ** 2 / scales[:, -1:] / variances[top]) / redundancy
