@@ -14,6 +14,7 @@ from graceflow.studies.covariance.areas import LandCells, largest_basins
 from graceflow.studies.covariance.blocks import covariance_blocks, typical_epoch
 from graceflow.studies.covariance.experiment import examine
 from graceflow.studies.covariance.tables import TABLES, basin_table, comparison
+from graceflow.studies.water.leakage import independent_model, score_corrections
 
 with running(snakemake) as job:
     settings, options, output = job.settings, job.settings.covariance, job.output
@@ -33,6 +34,8 @@ with running(snakemake) as job:
         build, text = TABLES[table.stem]
         write_table(table, build(findings))
         caption.write_text(text + "\n", encoding="utf-8")
+    other_world = independent_model(settings.seed, model.spans)
+    write_table(output.corrections, score_corrections(estimate, basins, findings.in_basins.true, other_world))
     job.write_store(output.model, model_dataset(model))
     job.write_store(output.basin_blocks, covariance_blocks(model, basins, range(len(model.spans))))
     job.write_store(output.cell_blocks, covariance_blocks(model, cells.regions, [typical_epoch(model)]))

@@ -41,6 +41,7 @@ rule examine_covariance:
         comparison=results("covariance/comparison.csv"),
         tables=[results(f"covariance/{name}.csv") for name in ("table1", "table2", "validity", "tests")],
         captions=[results(f"covariance/{name}.txt") for name in ("table1", "table2", "validity", "tests")],
+        corrections=results("covariance/leakage_corrections.csv"),
         model=directory(results("covariance/covariance_model.zarr")),
         basin_blocks=directory(results("covariance/basin_covariances.zarr")),
         cell_blocks=directory(results("covariance/cell_covariances.zarr")),
