@@ -35,7 +35,7 @@ def test_an_installed_package_runs_simulated_and_real_months(source, tmp_path, r
     pins = ["--constraint", ROOT / "envs" / "constraints.txt"]
     call(*UV, "pip", "install", "--python", "env", *pins, source(tmp_path), cwd=tmp_path)
 
-    water = [tmp_path / "env" / "bin" / "graceflow", "run", "water", "--preset", "test", "--config"]
+    water = [tmp_path / "env" / "bin" / "graceflow", "run", "water", "--preset=test", "--cores=1", "--config"]
     call(*water, "results=simulated", cwd=tmp_path)
     call(
         *water,

@@ -56,19 +56,14 @@ def test_a_job_that_is_killed_for_its_memory_is_retried_with_twice_as_much(fresh
     xr.testing.assert_identical(fresh.grids(), reference.grids())
 
 
-def test_dask_workers_can_be_slurm_jobs(fresh, reference):
-    with fresh.held("--config", "dask.scheduler=slurm", "dask.host=127.0.0.1") as run:
-        assert fresh.holder(run)[1].isdigit()
-        fresh.release()
-        assert run.wait(600) == 0, fresh.shown()
-    xr.testing.assert_identical(fresh.grids(), reference.grids())
-
-
 def test_real_rules_give_the_same_on_slurm_as_on_one_core(tmp_path, run_workflow):
     """Slurm jobs with two threads, whose grids in turn are computed by Dask workers on Slurm."""
     settings = ["--config", "dask.scheduler=slurm", "dask.host=127.0.0.1", "dask.workers=1"]
     command = [sys.executable, "-m", "graceflow", "run", "water", "--preset=test", *ON_SLURM, *settings]
     subprocess.run(command, cwd=tmp_path, check=True)
+    assert any("Registered to" in log.read_text() for log in tmp_path.glob("results/logs/dask/*.err"))
+    # Sums in single precision, of heights up to a metre, differ by about 1e-5 cm with their order.
+    rounding = {"rtol": 1e-6, "atol": 1e-4}
     folders = [tmp_path / "results" / "water", run_workflow("water") / "water"]
-    xr.testing.assert_allclose(*(read_store(folder / "grids.zarr") for folder in folders), atol=1e-5)
-    pd.testing.assert_frame_equal(*(pd.read_csv(folder / "regions.csv") for folder in folders), rtol=1e-5)
+    xr.testing.assert_allclose(*(read_store(folder / "grids.zarr") for folder in folders), **rounding)
+    pd.testing.assert_frame_equal(*(pd.read_csv(folder / "regions.csv") for folder in folders), **rounding)
