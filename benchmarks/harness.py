@@ -179,4 +179,6 @@ def command(arguments: Sequence[str | Path], cwd: Path = ROOT) -> Usage:
 
 def workflow(target: str, folder: Path, *options: str | Path) -> Usage:
     """`graceflow run TARGET OPTIONS` in a folder."""
-    return command([sys.executable, "-m", "graceflow", "run", target, *options], cwd=folder)
+    # On a busy machine, threads that wait for one another would count as CPU time.
+    cores = ["--cores", "1"] if os.environ.get(CPU_CLOCK_VARIABLE) else []
+    return command([sys.executable, "-m", "graceflow", "run", target, *cores, *options], cwd=folder)
