@@ -53,6 +53,14 @@ def test_the_parts_of_table_1_sum_to_the_point_of_table_2(outcome):
     assert_allclose(outcome.table1.query("prior")["sigma_all_m"], points["sigma_all_m"], rtol=0.002)
 
 
+def test_the_profiles_start_at_the_variance_of_a_point(outcome):
+    point = outcome.areas.query("omitted_from == 251 and side_deg == 0").iloc[0]
+    assert outcome.profile["all"].iloc[0] == pytest.approx(point["sigma_all_m"] ** 2)
+    assert outcome.profile_without_prior["all"].iloc[0] == pytest.approx(
+        point["sigma_all_without_prior_m"] ** 2
+    )
+
+
 def test_only_the_backgrounds_figures_are_like_for_like(outcome):
     rows = comparison(outcome)
     assert len({row.item for row in rows}) == len(rows)

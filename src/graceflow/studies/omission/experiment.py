@@ -10,6 +10,7 @@ from scipy.special import zeta
 from graceflow.base.arrays import Floats
 from graceflow.base.seeds import random_stream
 from graceflow.covariance.backgrounds import Kaula
+from graceflow.covariance.complete import CompleteModel
 from graceflow.covariance.places import Points, Squares
 from graceflow.sphere.constants import RADIUS
 from graceflow.sphere.harmonics import sum_by_degree
@@ -39,6 +40,7 @@ class Outcome:
     areas: pd.DataFrame
     spectra: pd.DataFrame
     profile: pd.DataFrame
+    profile_without_prior: pd.DataFrame
     eigenvalues: pd.DataFrame
     ranks: Ranks
     draws: MonteCarlo
@@ -96,9 +98,9 @@ def solution_spectra(model: SatelliteModel, seed: int) -> pd.DataFrame:
     return pd.DataFrame({name: sum_by_degree(power) for name, power in powers.items()}).iloc[2:]
 
 
-def profile_matrices(model: SatelliteModel) -> dict[str, Floats]:
-    """Covariance matrices of height anomalies along the equator, by part, with the prior."""
-    points, complete = Points(0, PROFILE_DEG), model.with_prior
+def profile_matrices(model: SatelliteModel, complete: CompleteModel) -> dict[str, Floats]:
+    """Covariance matrices of height anomalies along the equator, by part."""
+    points = Points(0, PROFILE_DEG)
     errors = complete.covariance(HEIGHT, points)
     commission, transition = model.split(RADIUS * points.functionals(model.domains.max_degree))
     return {
@@ -108,6 +110,10 @@ def profile_matrices(model: SatelliteModel) -> dict[str, Floats]:
         "omission": errors.omission,
         "all": errors.total,
     }
+
+
+def _from_first_point(matrices: dict[str, Floats]) -> pd.DataFrame:
+    return pd.DataFrame({part: matrix[0] for part, matrix in matrices.items()}, index=PROFILE_DEG)
 
 
 def ranks_of(band_limited: Floats, complete: Floats) -> Ranks:
@@ -121,12 +127,13 @@ def ranks_of(band_limited: Floats, complete: Floats) -> Ranks:
 def run_study(seed: int, draws: int, draw_degree: int) -> Outcome:
     """The whole experiment, at the paper's degrees."""
     grace, combined = simulated_models()
-    matrices = profile_matrices(combined)
+    matrices = profile_matrices(combined, combined.with_prior)
     return Outcome(
         table1=point_table([grace, combined]),
         areas=area_table([grace, combined]),
         spectra=solution_spectra(combined, seed),
-        profile=pd.DataFrame({part: matrix[0] for part, matrix in matrices.items()}, index=PROFILE_DEG),
+        profile=_from_first_point(matrices),
+        profile_without_prior=_from_first_point(profile_matrices(combined, combined.without_prior)),
         eigenvalues=pd.DataFrame(
             {part: np.linalg.eigvalsh(matrices[part])[::-1] for part in ("model", "all")}
         ),

@@ -56,18 +56,21 @@ def _spectra(outcome: Outcome, folder: Path) -> None:
 
 
 def _profile(outcome: Outcome, folder: Path) -> None:
-    figure, axes = plot.panels(aspect=0.5)
+    figure, panels = plot.panels(1, 2, aspect=0.85)
     styles = {"commission": ":", "transition": "--", "model": "-.", "omission": "-", "all": "-"}
-    for (part, style), colour in zip(styles.items(), [*plot.COLOURS[:4], plot.INK], strict=True):
-        axes.plot(outcome.profile[part], style, color=colour, label=part)
-    axes.set(xlabel="Distance along the equator (°)", ylabel="Covariance (m²)", xlim=(0, 5))
-    roots = np.array([-0.15, -0.1, 0, 0.1, 0.15, 0.2, 0.25, 0.3])
-    right = axes.secondary_yaxis("right", ylabel="Signed root of the covariance (m)")
-    right.set_ticks(roots * np.abs(roots), [f"{root:g}".replace("-", "−") for root in roots])
-    axes.legend(loc="upper right")
+    profiles = {"(a) With the prior": outcome.profile, "(b) Without it": outcome.profile_without_prior}
+    roots = np.array([-0.3, -0.2, -0.1, 0, 0.1, 0.2, 0.3, 0.4, 0.5])
+    for axes, (title, profile) in zip(panels, profiles.items(), strict=True):
+        for (part, style), colour in zip(styles.items(), [*plot.COLOURS[:4], plot.INK], strict=True):
+            axes.plot(profile[part], style, color=colour, label=part)
+        axes.set(title=title, xlabel="Distance along the equator (°)", ylabel="Covariance (m²)", xlim=(0, 5))
+        right = axes.secondary_yaxis("right", ylabel="Its signed root (m)")
+        right.set_ticks(roots * np.abs(roots), [f"{root:g}".replace("-", "−") for root in roots])
+    panels[0].legend(loc="upper right")
     caption = (
-        "Covariance of height anomalies along the equator for the combined model with its prior: commission "
-        f"(2–170), transition (171–250), both as the model, omission (from 251) and all. {_STAND_IN}"
+        "Covariance of height anomalies along the equator for the combined model: commission (2–170), "
+        "transition (171–250), both as the model, omission (from 251) and all. The paper's figure "
+        f"corresponds to (a). {_STAND_IN}"
     )
     plot.save(figure, folder, 2, caption)
 
