@@ -11,6 +11,7 @@ from concurrent.futures import ProcessPoolExecutor
 from contextlib import suppress
 from dataclasses import dataclass
 from importlib.util import find_spec
+from itertools import count
 from multiprocessing import get_context
 from pathlib import Path
 from typing import Any
@@ -70,11 +71,11 @@ def real_data() -> Path:
     return folder
 
 
-def _clock() -> float:
+def _clock(own: bool = True) -> float:
     if not os.environ.get(CPU_CLOCK_VARIABLE):
         return time.perf_counter()
     children = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return time.process_time() + children.ru_utime + children.ru_stime
+    return own * time.process_time() + children.ru_utime + children.ru_stime
 
 
 def _once(call: Callable[[], Any]) -> Timing:
@@ -152,24 +153,30 @@ def in_child(function: Callable[..., Any], *arguments: Any) -> Usage:
         return pool.submit(_measured, function, arguments).result()
 
 
-def _tree_bytes(process: psutil.Process) -> int:
-    total = 0
-    with suppress(psutil.NoSuchProcess):
-        for member in [process, *process.children(recursive=True)]:
+def _peak_bytes(process: psutil.Popen) -> int:
+    """Watch a process and its descendants to its end. Finding them is costly, and is done less often."""
+    peak, members = 0, [process]
+    for sample in count():
+        if process.poll() is not None:
+            break
+        with suppress(psutil.NoSuchProcess):
+            members = [process, *process.children(recursive=True)] if sample % 8 == 0 else members
+        total = 0
+        for member in members:
             with suppress(psutil.NoSuchProcess):
                 total += member.memory_info().rss
-    return total
+        peak = max(peak, total)
+        time.sleep(0.05)
+    return peak
 
 
 def command(arguments: Sequence[str | Path], cwd: Path = ROOT) -> Usage:
     """Run a command. Its peak is the sum over all its processes, sampled twenty times a second."""
     with tempfile.TemporaryFile("w+") as log:
-        began, peak = _clock(), 0
+        began = _clock(own=False)
         process = psutil.Popen(list(map(str, arguments)), cwd=cwd, stdout=log, stderr=subprocess.STDOUT)
-        while process.poll() is None:
-            peak = max(peak, _tree_bytes(process))
-            time.sleep(0.05)
-        seconds = _clock() - began
+        peak = _peak_bytes(process)
+        seconds = _clock(own=False) - began
         log.seek(0)
         output = log.read()
     if process.returncode:

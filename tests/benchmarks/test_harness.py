@@ -30,6 +30,12 @@ def test_a_childs_peak_is_its_own():
     assert in_child(abs, -1).peak_gb < held_here.nbytes / 1e9
 
 
+def test_a_commands_peak_includes_its_children():
+    child = "import time; held = b'1' * 200_000_000; time.sleep(1.5)"
+    parent = f"import subprocess, sys; subprocess.run([sys.executable, '-c', {child!r}])"
+    assert command([sys.executable, "-c", parent]).peak_gb > 0.2
+
+
 def test_a_failing_command_shows_its_output():
     with pytest.raises(RuntimeError, match="the cause"):
         command([sys.executable, "-c", "raise SystemExit('the ' + 'cause')"])
