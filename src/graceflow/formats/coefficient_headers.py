@@ -21,7 +21,7 @@ MAX_DEGREE = 2700
 _MAX_HEADER = 100_000
 _FIRST_RECORD = re.compile(r"\n[ \t]*(gfct?|GFCT?|GRCOF2|GRCOEF|GRDOTA|grcof2)[ \t]+[-+]?\d")
 _HEADER_MARK = re.compile(
-    r"begin_of_head|end_of_head|gravity_constant|earth_gravity_param|FIRST.{,99}SHM|header:"
+    r"begin_of_head|end_of_head|gravity_constant|earth_gravity_param|first.{,99}shm|\nearth\s|header:"
 )
 _VALUE = re.compile(r"(?:[ \t]*+:\s*\n(?:\s*+(?:long_name|units)\b.*\n){0,2}\s*+value)?[ \t:=]++(\S.*)")
 _TIDE_SYSTEMS = (
@@ -133,7 +133,7 @@ def first_record(start: str) -> tuple[int, str] | None:
 
 def has_header_marks(start: str) -> bool:
     """Whether the start of a file has words that the headers of coefficient files have."""
-    return bool(_HEADER_MARK.search(start[:20_000]))
+    return bool(_HEADER_MARK.search(start[:_MAX_HEADER].lower()))
 
 
 def split_header(path: FilePath, start: str) -> tuple[Header, int]:
@@ -159,6 +159,9 @@ def split_header(path: FilePath, start: str) -> tuple[Header, int]:
         cause = "this is a series of degree 1, not a field"
         raise WrongFormatError(path, cause, remedy="Give it as `degree_one`.")
     text = start[:position]
+    if not has_header_marks(text):
+        cause = "the coefficients have no header that gives their GM and radius"
+        raise WrongFormatError(path, cause, text.count("\n") + 1)
     fields = _Fields(path, text)
     if key.startswith("gfc"):
         return _icgem_header(fields, text), position

@@ -19,7 +19,7 @@ from graceflow.formats.coefficient_file import CoefficientFile, is_whole_c20
 from graceflow.formats.coefficient_headers import span_from_names, split_header
 from graceflow.formats.coefficient_netcdf import is_netcdf, read_netcdf_fields
 from graceflow.formats.coefficient_records import read_records
-from graceflow.formats.text import MEBIBYTE, FilePath, text_blocks
+from graceflow.formats.text import MEBIBYTE, FilePath, WrongFormatError, text_blocks
 from graceflow.sphere.harmonics import degrees_and_orders
 
 MAX_COEFFICIENT_BYTES = 512 * MEBIBYTE
@@ -74,7 +74,11 @@ def _as_time(epoch: Epoch) -> datetime:
 
 def _read_text_field(path: FilePath, max_degree: int | None, epoch: datetime | None) -> CoefficientFile:
     blocks = text_blocks(path, MAX_COEFFICIENT_BYTES)
-    _, start = next(blocks)
+    try:
+        _, start = next(blocks)
+    except InputError as error:
+        # Nothing has shown yet that this is a file of coefficients.
+        raise WrongFormatError(path, error.cause, error.line, error.remedy) from None
     header, position = split_header(path, start)
     records = read_records(path, chain([(start.count("\n", 0, position) + 1, start[position:])], blocks))
     table = records.table
