@@ -6,7 +6,7 @@ from scipy.stats import multivariate_normal
 from graceflow.base.seeds import random_stream
 from graceflow.covariance.spectral import OrderBlockCovariance
 from graceflow.estimation.destriping.learning import learn_model
-from graceflow.estimation.destriping.learnt import LearntModel, Memory, Persistence
+from graceflow.estimation.destriping.learnt import LearntModel, Memory, Persistence, stripe_courses
 from graceflow.estimation.destriping.modes import Pairs
 from graceflow.estimation.noise import stripe_covariance
 from graceflow.sphere.epochs import Spans
@@ -31,7 +31,7 @@ def small_model(spans, rng, lasting):
         Memory(0.2, 0.8),
         [root @ root.T for root in roots],
         rng.uniform(0.3, 4, (len(spans), 5)),
-        Persistence(0.9, rng.uniform(0.2, 1, 5)) if lasting else None,
+        Persistence(0.9, rng.uniform(0.2, 1, 5), rng.uniform(0.2, 1, (2, 5))) if lasting else None,
     )
 
 
@@ -50,6 +50,10 @@ def covariances_over_all_epochs(model):
     stripes = np.kron(np.eye(count), shape) * model.levels[:, orders].ravel()
     if model.persistence:
         stripes += np.kron(in_time(model.spans, 0.9), shape * model.persistence.levels[orders])
+        for course, levels in zip(
+            stripe_courses(model.spans.years).T, model.persistence.course_levels, strict=True
+        ):
+            stripes += np.kron(np.outer(course, course), shape * levels[orders])
     return signal, stripes
 
 

@@ -13,7 +13,7 @@ from scipy.ndimage import gaussian_filter, gaussian_filter1d
 
 from graceflow.base.arrays import Floats
 from graceflow.estimation.destriping.chains import same_chain
-from graceflow.estimation.destriping.learnt import LearntModel
+from graceflow.estimation.destriping.learnt import LearntModel, Persistence
 from graceflow.estimation.destriping.mode_series import Parts
 from graceflow.estimation.destriping.modes import Pairs
 
@@ -23,6 +23,7 @@ _POOLED_ORDERS = 0.7
 _POOLED_PATCH = (6.0, 4.0)
 """Widths, in degree and order, over which the signal's variance may depart from its degree's."""
 
+_STRIPED_FROM_ORDER = 30
 _LEVEL_PRIOR_FREEDOM = 5.0
 _COVARIANCE_PRIOR_FREEDOM = 30.0
 _SHARED_TERMS = ([0], [1, 2], [3, 4])
@@ -40,9 +41,7 @@ def improved(model: LearntModel, anomalies: Floats, guess: list[Floats], monthly
     if persistence is not None:
         freedom = series.redundancy(1)
         left -= freedom
-        squares = np.einsum("cts,cts->s", parts.weighted, parts.processes[..., 1])
-        step = _step(_by_order(model.pairs, squares), _by_order(model.pairs, freedom * model.pairs.members))
-        persistence = replace(persistence, levels=persistence.levels * step)
+        persistence = _persistence(model, persistence, parts, freedom, term_freedom)
     levels = _levels(model, parts, white_freedom) if monthly_levels else model.levels
     return replace(
         model,
@@ -86,14 +85,34 @@ def _anomaly_variances(model: LearntModel, parts: Parts, freedom: Floats) -> Flo
 
 
 def _term_variances(model: LearntModel, parts: Parts, freedom: Floats) -> Floats:
-    priors, variances = model.series.term_variances[1:], model.term_variances.copy()
-    by_mode = np.array([((parts.terms[:, 1:] / priors) ** 2).sum(axis=0), freedom[1:] / priors])
+    terms = slice(1, model.signal_terms)
+    priors, variances = model.series.term_variances[terms], model.term_variances.copy()
+    by_mode = np.array([((parts.terms[:, terms] / priors) ** 2).sum(axis=0), freedom[terms] / priors])
     by_pair = variances * np.concatenate(
         [by_mode[..., at] @ inverse**2 for at, _, inverse in model.modes], -1
     )
     for rows in _SHARED_TERMS[: (len(variances) + 1) // 2]:
         variances[rows] *= _signal_step(model.pairs, *by_pair[:, rows].sum(axis=1))
     return variances
+
+
+def _persistence(
+    model: LearntModel, before: Persistence, parts: Parts, freedom: Floats, term_freedom: Floats
+) -> Persistence:
+    """The lasting stripes' levels. In low orders they get no larger a share than in the high ones.
+
+    There they would take in ice and regional trends, which also run smoothly along a chain.
+    """
+    pairs, courses = model.pairs, slice(model.signal_terms, None)
+    of_process = np.einsum("cts,cts->s", parts.weighted, parts.processes[..., 1])
+    of_courses = (parts.terms[:, courses] ** 2).sum(axis=0) / model.series.term_variances[courses]
+    squares, shares = np.vstack([of_process, of_courses]), np.vstack([freedom, term_freedom[courses]])
+    steps = _step(_by_order(pairs, squares), _by_order(pairs, shares * pairs.members))
+    white = np.median(model.levels, axis=0)
+    relative = np.vstack([before.levels, before.course_levels]) * steps / white
+    low, high = np.split(relative, [min(_STRIPED_FROM_ORDER, len(white) // 2)], axis=1)
+    levels = white * np.hstack([np.minimum(low, np.median(high, axis=1, keepdims=True)), high])
+    return Persistence(before.correlation, levels[0], levels[1:])
 
 
 def _levels(model: LearntModel, parts: Parts, freedom: Floats) -> Floats:

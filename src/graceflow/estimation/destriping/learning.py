@@ -8,7 +8,7 @@ from graceflow.base.arrays import Floats
 from graceflow.base.progress import progress
 from graceflow.estimation.destriping.chains import check_series, same_chain
 from graceflow.estimation.destriping.components import improved
-from graceflow.estimation.destriping.learnt import LearntModel, Memory, Persistence
+from graceflow.estimation.destriping.learnt import LearntModel, Memory, Persistence, stripe_courses
 from graceflow.estimation.destriping.mode_series import first_order_process
 from graceflow.estimation.destriping.modes import Pairs
 from graceflow.estimation.kalman import Normals, kalman_filter
@@ -20,7 +20,10 @@ from graceflow.sphere.seasons import fit_seasons
 STRIPE_CORRELATION = 0.95
 """Of lasting stripes over a month. On CSR's record the likelihood favours a memory of more than a year."""
 
-_ROUNDS = 4
+_ROUNDS = 10
+_ROUNDS_WITHOUT_LASTING = 5
+"""The first rounds are the cheaper for leaving the lasting stripes out."""
+
 _CLEAR_DEGREES = 12
 """In this many of the lowest degrees, GRACE's signal stands far above its noise."""
 
@@ -42,10 +45,12 @@ def learn_model(
     check_series(anomalies, spans)
     model = _first_guess(anomalies, spans, stripes, scales if monthly_levels else np.ones_like(scales))
     guess = model.stripes
-    for done in progress(range(2 * _ROUNDS), "Estimating variance components"):
-        if done == _ROUNDS and stripe_correlation is not None:
-            lasting = Persistence(stripe_correlation, 0.1 * np.median(model.levels, axis=0))
-            model = replace(model, persistence=lasting)
+    for done in progress(range(_ROUNDS), "Estimating variance components"):
+        if done == _ROUNDS_WITHOUT_LASTING and stripe_correlation is not None:
+            level, courses = 0.1 * np.median(model.levels, axis=0), stripe_courses(spans.years).shape[1]
+            model = replace(
+                model, persistence=Persistence(stripe_correlation, level, np.tile(level, (courses, 1)))
+            )
         model = improved(model, anomalies, guess, monthly_levels)
     return model
 

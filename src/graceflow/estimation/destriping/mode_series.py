@@ -83,12 +83,13 @@ class ModeSeries:
         through_terms = self._through_terms(self._design_pass.means[..., process], self._weighted_design)
         return (alone - through_terms).sum(axis=0)
 
-    def posterior_variance(self, white: Floats, processes: Floats) -> Floats:
-        """(epochs, series): of the part of e with variance `white`, plus the processes marked with ones."""
+    def posterior_variance(self, white: Floats, processes: Floats, design: Floats) -> Floats:
+        """(epochs, series): of a sum: e's part of variance `white`, `processes`·x, and `design`·β."""
         share = white / self.white_variances
         functional = processes - share[..., None]
         given_terms = np.einsum("tsi,tsij,tsj->ts", functional, self._covariances, functional)
         response = white[:, None] * self._weighted_design + self._design_pass.means @ processes
+        response -= design[..., None]
         return given_terms + white * (1 - share) + self._through_terms(response, response)
 
     def log_likelihood(self, values: Floats) -> Floats:
