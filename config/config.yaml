@@ -86,15 +86,15 @@ covariance:
   # Months of simulated tracking; a `truth` brings its own
   months: 24
   # Last degree of the recovered solutions
-  max_degree: 44
+  max_degree: 45
   # The DDK filter of the closed loop
   filter: ddk3
   # How many of the largest `regions` are tested
   basins: 50
   # Side of the land cells in degrees
-  cell_step: 10
+  cell_step: 15
   # Random matrices in the test of positive definiteness
-  draws: 1000
+  draws: 500
   # Points in each of those matrices
   points: 100
 

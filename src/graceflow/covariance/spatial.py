@@ -53,15 +53,10 @@ class SpatialCovariance(Covariance):
         """The entries: (row, other row, columns apart up to half the circle)."""
         return np.ascontiguousarray(fft.idct(self.blocks.transpose(1, 2, 0), type=1))
 
-    def eigenvalues(self, *, by_area: bool = False) -> Floats:
-        """All eigenvalues of the matrix, ascending.
-
-        `by_area` weights the cells, which gives those of the operator on the sphere: they do not count
-        the crowded polar cells over and over, and they converge as the grid is refined.
-        """
-        blocks = self.blocks * self._area_weights if by_area else self.blocks
+    def eigenvalues(self) -> Floats:
+        """All eigenvalues of the matrix, ascending. Wavenumbers with a cosine and a sine count twice."""
         values = np.hstack(
-            [np.linalg.eigvalsh(basis.T @ blocks @ basis) for basis in self._hemispheric_bases]
+            [np.linalg.eigvalsh(basis.T @ self.blocks @ basis) for basis in self._hemispheric_bases]
         )
         return np.sort(np.concatenate([values, values[1:-1]]), axis=None)
 

@@ -156,6 +156,6 @@ def _means(field: xr.DataArray, regions: Sequence[Region]) -> Floats:
     for some in batches(len(field), _VALUES_AT_ONCE // grid.size):
         means[some] = field[some].values.reshape(-1, grid.size) @ weights.T
     if not np.isfinite(means).all():
-        name = regions[np.argmin(np.isfinite(means).all(axis=0))].name
+        name = regions[int(np.argmin(np.isfinite(means).all(axis=0)))].name
         raise GraceflowError(f"The grid has missing values inside {name}. Give it unmasked, as it is stored.")
     return means

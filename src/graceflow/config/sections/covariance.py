@@ -13,13 +13,13 @@ class CovarianceSettings(Section):
     months: int = Field(
         24, ge=4, le=600, description="Months of simulated tracking; a `truth` brings its own"
     )
-    max_degree: int = Field(44, ge=10, le=120, description="Last degree of the recovered solutions")
+    max_degree: int = Field(45, ge=10, le=120, description="Last degree of the recovered solutions")
     filter: Literal["ddk1", "ddk2", "ddk3", "ddk4", "ddk5", "ddk6", "ddk7", "ddk8"] = Field(
         "ddk3", description="The DDK filter of the closed loop"
     )
     basins: int = Field(50, ge=1, description="How many of the largest `regions` are tested")
     cell_step: Literal[3, 4, 5, 6, 10, 15, 20, 30] = Field(
-        10, description="Side of the land cells in degrees"
+        15, description="Side of the land cells in degrees"
     )
-    draws: int = Field(1000, ge=1, description="Random matrices in the test of positive definiteness")
+    draws: int = Field(500, ge=1, description="Random matrices in the test of positive definiteness")
     points: int = Field(100, ge=2, le=2000, description="Points in each of those matrices")

@@ -34,7 +34,7 @@ def correlation_models(findings: Findings) -> Figure:
     figure, axes = plot.panels(3, 3, aspect=0.8, sharex=True, sharey=True)
     offsets, scale = (
         np.linspace(-15, 15, 121),
-        plot.Scale.diverging("C₁ over its value at zero distance", limit=1),
+        plot.Scale.diverging("C₁ over its value at zero distance", [-1, 1], limit=1),
     )
     extent = _KM_PER_DEGREE * offsets[[0, -1, 0, -1]]
     for row, lat in zip(axes, np.array([0.0, 30.0, 60.0]), strict=True):
@@ -175,6 +175,8 @@ def draw_figures(findings: Findings, folder: Path) -> None:
 
     _save_maps(folder, 4, findings.in_basins, findings.in_basins, by_basin, f"{len(findings.basins)} basins")
     ice_free = findings.in_cells.where(~cells.is_ice)
-    _save_maps(folder, 7, findings.in_cells, ice_free, by_cell, f"the land of {cells.grid.step:g}° cells")
+    _save_maps(
+        folder, 7, findings.in_cells, ice_free, by_cell, f"the land part of {cells.grid.step:g}° cells"
+    )
     caption = "The exact spectra of the correlation models on the grid. A valid one has no negative part."
     plot.save(spectra(findings), folder, "spectrum", caption)

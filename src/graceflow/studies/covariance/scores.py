@@ -23,7 +23,7 @@ def pearson(first: Floats, second: Floats) -> Floats:
     a, b = first - first.mean(axis=0), second - second.mean(axis=0)
     norm = np.sqrt(np.sum(a**2, axis=0) * np.sum(b**2, axis=0))
     varies = norm > 1e-10 * np.sqrt(np.sum(first**2, axis=0) * np.sum(second**2, axis=0))
-    return np.sum(a * b, axis=0) / np.where(varies, norm, np.inf)
+    return np.divide(np.sum(a * b, axis=0), norm, out=np.zeros(np.shape(norm)), where=varies)
 
 
 def rms(values: Floats, axis: int = 0) -> Floats:

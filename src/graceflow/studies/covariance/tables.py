@@ -123,7 +123,7 @@ TABLES = {
     "tests": (
         tests_table,
         "Regions in which each σ passes the χ² test at 5–95 %; perfect error bars pass in 90 %. Only the "
-        "column 'scaled by truth' uses the paper's global factor S.",
+        "column 'scaled by truth' uses the paper's global factor S. A σ that is constant in time has r = 0.",
     ),
 }
 
