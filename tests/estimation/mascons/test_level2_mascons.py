@@ -14,24 +14,28 @@ from graceflow.estimation.mascons.coast import map_cells, regional_weights
 from graceflow.estimation.mascons.constraints import Constraints, SpaceWeights, TimeWeights
 from graceflow.estimation.mascons.grid import CellHarmonics, MasconGrid
 from graceflow.estimation.mascons.level2 import Level2Mascons, MasconOptions
-from graceflow.estimation.mascons.regions import constraint_regions, land_and_ice
+from graceflow.estimation.mascons.regions import GREENLAND, constraint_regions, land_and_ice
 from graceflow.estimation.mascons.response import Response
 from graceflow.estimation.mascons.system import MasconSystem
 from graceflow.estimation.methods import estimate_with
 from graceflow.estimation.observations import Observations
+from graceflow.formats.gia import read_gia_rates
 from graceflow.formats.outlines import read_regions
 from graceflow.observing.normals import range_rate_normals
 from graceflow.observing.orbit import Orbit
 from graceflow.simulation.world import World
+from graceflow.sphere.constants import GT_PER_CM_KM2
 from graceflow.sphere.epochs import Spans
 from graceflow.sphere.geography import countries, surfaces
 from graceflow.sphere.grids import Grid
 from graceflow.sphere.harmonics import per_coefficient
 from graceflow.sphere.loading import water_height_factors
 from graceflow.sphere.regions import Region
+from graceflow.sphere.seasons import fit_seasons
 from graceflow.sphere.transforms import synthesise
 from graceflow.studies.water.simulated import simulated_anomalies, true_means
 from graceflow.validation.chi2 import coverage
+from graceflow.validation.real_record import misfit, within_years
 
 DEGREE = 16
 
@@ -149,3 +153,17 @@ def test_two_solutions_without_degree_1_have_mascons_and_error_bars(months):
     )
     series = estimate_with("mascon", few).regional(read_regions(None)[:3])
     assert np.all(series.sigma > 0) and np.all(np.isfinite(series.mean)) and series.mean.any()
+
+
+def test_on_csrs_record_basins_fit_csrs_mascons_and_greenland_loses_its_ice(csr_record, real_data):
+    observed, spans = csr_record.observations, csr_record.observations.spans
+    gia = read_gia_rates(real_data / "gia/GIA.ICE-6G_D.txt.gz", 60) * per_coefficient(
+        water_height_factors(60)
+    )
+    rebound = np.outer(spans.years - observed.baseline @ spans.years, gia)
+    problem = Level2Mascons(replace(observed, anomalies=observed.anomalies - rebound), MasconOptions())
+    mascons, grid = problem.solved()[0], problem.regions.grid
+    assert misfit((regional_weights(grid, csr_record.basins) @ mascons).T, spans, csr_record.mascons) <= 1.25
+    greenland, kept = problem.regions.cells_of(*GREENLAND), within_years(spans, (2003, 2015))
+    mass_gt = GT_PER_CM_KM2 * grid.area_km2[greenland] @ mascons[greenland]
+    assert -330 <= fit_seasons(spans.years[kept], mass_gt[kept])[0][1] <= -230

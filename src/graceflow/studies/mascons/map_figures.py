@@ -1,9 +1,11 @@
 """The paper's maps: Figures 2, 3, 5, 6 and 9."""
 
+import textwrap
 from collections.abc import Mapping, Sequence
 from pathlib import Path
 
 import numpy as np
+from scipy.sparse.csgraph import connected_components
 
 from graceflow import plotting as plot
 from graceflow.base.arrays import Floats
@@ -55,10 +57,11 @@ def _gauge_map(gauges: Sequence[Gauge], folder: Path) -> None:
     figure, panel = plot.map_panels(1, 1, bars=0)
     lat, lon = np.array([(gauge.lat, gauge.lon) for gauge in gauges]).T
     # Gauges of one array lie too close for a label each.
-    first_nearby = (np.hypot(lat[:, None] - lat, lon[:, None] - lon) < 20).argmax(axis=1)
-    labels = [
-        ", ".join(gauges[i].name for i in np.flatnonzero(first_nearby == k)) for k in range(len(gauges))
-    ]
+    _, group = connected_components(np.hypot(lat[:, None] - lat, lon[:, None] - lon) < 20)
+    labels = [""] * len(gauges)
+    for members in (np.flatnonzero(group == each) for each in np.unique(group)):
+        names = ", ".join(gauges[member].name for member in members)
+        labels[members[lon[members].argmax()]] = textwrap.fill(names, 18)
     panel.shade_land().points(lat, lon, labels)
     caption = "The bottom-pressure gauges of Table 2. Simulated ones lie in the same seas as the paper's."
     plot.save(figure, folder, 6, caption)
