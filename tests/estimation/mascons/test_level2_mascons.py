@@ -37,7 +37,7 @@ from graceflow.studies.water.simulated import simulated_anomalies, true_means
 from graceflow.validation.chi2 import coverage
 from graceflow.validation.real_record import misfit, within_years
 
-DEGREE = 16
+DEGREE = 24
 
 
 @pytest.fixture(scope="module")

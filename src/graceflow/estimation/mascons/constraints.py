@@ -28,7 +28,7 @@ class SpaceWeights:
     """
 
     def __init__(self, regions: ConstraintRegions, distance_km: float, precision: Any = np.float64) -> None:
-        self.regions, self._precision = regions, precision
+        self.regions, self._distance_km, self._precision = regions, distance_km, precision
         points = unit_vectors(regions.grid.lat, regions.grid.lon)
         least_cosine = np.cos(min(REACH * distance_km / MEAN_RADIUS_KM, np.pi)) - 1e-12
         self._tiles = []
@@ -44,6 +44,10 @@ class SpaceWeights:
                 weights[cosines < least_cosine] = 0
                 self._tiles.append((cells, neighbours, weights.astype(precision)))
                 self.sums[cells] = weights.sum(axis=1)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """The tiles are made faster than they are sent to another process."""
+        return SpaceWeights, (self.regions, self._distance_km, self._precision)
 
     def apply(self, mascons: Floats) -> Floats:
         """S·X."""

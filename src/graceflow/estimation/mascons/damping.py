@@ -18,7 +18,7 @@ _ROUGHLY = Stopping(tolerance=2e-2)
 _MOST_ROUNDS = 15
 _SETTLED = np.log(1.25)
 _LARGEST_STEP = np.log(30.0)
-_STALE = np.log(4.0)
+_STALE = np.log(6.0)
 _SPREAD = (1e-3, 30.0)
 """The bounds of a region's λ, as multiples of the common one. None is made rigid."""
 

@@ -110,7 +110,8 @@ class MasconEstimate(Estimate):
         observed, signal, rng = self.observations, self.observations.signal, random_stream(0, "mascon errors")
         cells, factors, maps = map_cells(self.regions.grid, ERROR_GRID), [], []
         for index, (component, response) in enumerate(zip(signal.components, self._responses, strict=True)):
-            truths = signal.samples[index][:_MAP_DRAWS]
+            truths = component.covariance.draw(rng, _MAP_DRAWS)
+            truths[:, 0] = 0
             true_maps = synthesise(truths.astype(np.float32), ERROR_GRID)
             of_noise = OrderBlockCovariance(component.noise) if component.terms else observed.noise.typical()
             for level, shares in zip(response.levels, self._shares(index), strict=True):

@@ -20,6 +20,7 @@ from graceflow.estimation.mascons.memory import require_memory, solve_memory_gb
 from graceflow.estimation.mascons.normals import BlockNormals, DenseNormals
 from graceflow.estimation.mascons.regions import ConstraintRegions, constraint_regions
 from graceflow.estimation.mascons.response import Response
+from graceflow.estimation.mascons.solver import Stopping
 from graceflow.estimation.mascons.system import MasconSystem
 from graceflow.estimation.observations import Observations
 from graceflow.estimation.signal import Component
@@ -28,7 +29,9 @@ from graceflow.sphere.regions import Region
 _DAMPING_RUNS, _DAMPING_RUN_EPOCHS = 8, 3
 """The anomalies' λ is estimated from so many runs of so many consecutive solutions."""
 
-_FACTORS_HELD = 8
+_MATRICES_HELD = 11
+_FOR_ANOMALIES = Stopping(tolerance=3e-3)
+_TYPICAL_WITHIN = 2.0
 _TYPICAL_DAMPING = 5e-4
 """Where the search for λ starts, a square degree of cell."""
 
@@ -65,7 +68,7 @@ class Level2Mascons:
             max_degree,
             epochs,
             self.distance_km,
-            factors=_FACTORS_HELD,
+            factors=_MATRICES_HELD,
             full_normals=len(set(paths or ())),
         )
         require_memory(needed_gb, grid, epochs, options.memory_limit_gb)
@@ -79,7 +82,7 @@ class Level2Mascons:
         signal, responses = self.observations.signal, []
         monthly = self._monthly_system()
         anomalies = Response(monthly)
-        mascons = anomalies.mascons(monthly, signal.anomalies.fields)
+        mascons = anomalies.mascons(monthly, signal.anomalies.fields, _FOR_ANOMALIES)
         for index, component in enumerate(signal.components[:-1]):
             alike = index > 0 and component.covariance is signal.components[index - 1].covariance
             system = self._term_system(component, responses[-1] if alike else None)
@@ -96,7 +99,7 @@ class Level2Mascons:
 
     def _monthly_system(self) -> MasconSystem:
         times, fields = self.observations.spans.middle, self.observations.signal.anomalies.fields
-        some = _runs_of_epochs(len(times))
+        some = _runs_of_epochs(self._normals.weights)
         damping = _damping(self._system(self._normals.at(some), self._time(times[some])), fields[some])
         return self._system(self._normals, self._time(times)).with_damping(damping)
 
@@ -115,8 +118,11 @@ def _damping(system: MasconSystem, fields: Floats) -> Floats:
     return damping_from_data(system, data, random_stream(0, "mascon damping"), by_region=True)
 
 
-def _runs_of_epochs(count: int) -> Ints:
-    if count <= _DAMPING_RUNS * _DAMPING_RUN_EPOCHS:
-        return np.arange(count)
-    firsts = np.linspace(0, count - _DAMPING_RUN_EPOCHS, _DAMPING_RUNS).round().astype(int)
-    return np.add.outer(firsts, np.arange(_DAMPING_RUN_EPOCHS)).ravel()
+def _runs_of_epochs(weights: Floats) -> Ints:
+    """Epochs all over the series. Those of typical quality tell most, and can share one factor."""
+    unusual = np.abs(np.log(weights / np.median(weights)))
+    typical = np.flatnonzero(unusual <= max(np.log(_TYPICAL_WITHIN), np.median(unusual)))
+    if len(typical) <= _DAMPING_RUNS * _DAMPING_RUN_EPOCHS:
+        return typical
+    firsts = np.linspace(0, len(typical) - _DAMPING_RUN_EPOCHS, _DAMPING_RUNS).round().astype(int)
+    return typical[np.add.outer(firsts, np.arange(_DAMPING_RUN_EPOCHS)).ravel()]

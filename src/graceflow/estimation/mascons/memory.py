@@ -23,12 +23,12 @@ def solve_memory_gb(
     epochs: int,
     distance_km: float,
     *,
-    factors: int = 1,
+    factors: int = 2,
     arcs: int = 0,
     kept_series: int = 0,
     full_normals: int = 0,
 ) -> float:
-    """The peak, with so many Cholesky factors, arcs of tracking, further series and full normal matrices."""
+    """The peak, with so many matrices in preconditioners, arcs, further series and full normal matrices."""
     cells, coefficients = float(grid.size), float(coefficient_count(max_degree))
     reach = min(REACH * distance_km / MEAN_RADIUS_KM + 2 * np.sqrt(TILE_CELLS / cells), np.pi)
     values = (

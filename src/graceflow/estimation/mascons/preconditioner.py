@@ -35,8 +35,6 @@ _CLASS_WIDTH = 8.0
 _CLASS_RANGE = (-1, 2)
 """The first and last class, counted from the median epoch's towards weaker data."""
 
-MOST_FACTORS = _CLASS_RANGE[1] - _CLASS_RANGE[0] + 1
-
 _UNOBSERVED = 1e6
 """The variance given to a coefficient without data, as a multiple of what the constraints allow it."""
 
@@ -51,7 +49,7 @@ class Preconditioner:
         # Of a cell's weight with itself a tenth is kept, or a region of one cell could have D = 0.
         diagonal = constraints.space.sums - 0.9 * np.e * own_share
         self._variances = (constraints.layer_damping / constraints.cell_damping / diagonal)[:, None]
-        self._signal = system.harmonics.propagated(self._variances[:, 0])
+        self._signal = system.harmonics.propagated(self._variances[:, 0]).astype(precision, copy=False)
         self._noise = system.normals.typical.map(inverse_where_defined)
         self._layer_variance = np.median(constraints.time.sums) / system.harmonics.grid.size**2
         self._ratio = float(np.median(_noise_ratios(system)))
@@ -82,10 +80,12 @@ class Preconditioner:
 
     def _factor(self, step: int) -> Floats:
         if step not in self._factors:
-            matrix = self._signal.astype(self._precision)
+            matrix = self._signal.copy()
             _add_noise(matrix, self._noise, self._ratio * _CLASS_WIDTH**step)
             # The damping of the uniform layer acts as an observation of degree 0.
             matrix[0, 0] = self._signal[0, 0] + self._layer_variance
+            # Where data swamp the constraints M⁻¹ is a small difference, which rounding must not turn over.
+            matrix[np.diag_indices_from(matrix)] *= 1 + 100 * np.finfo(self._precision).eps
             self._factors[step] = cholesky(matrix.T, lower=True, overwrite_a=True, check_finite=False)
         return self._factors[step]
 

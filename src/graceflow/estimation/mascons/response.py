@@ -14,7 +14,7 @@ from graceflow.estimation.mascons.constraints import Constraints, SpaceWeights, 
 from graceflow.estimation.mascons.grid import CellHarmonics
 from graceflow.estimation.mascons.normals import BlockNormals
 from graceflow.estimation.mascons.preconditioner import Preconditioner
-from graceflow.estimation.mascons.solver import Stopping, conjugate_gradients, solve
+from graceflow.estimation.mascons.solver import PAPERS_RULE, Stopping, conjugate_gradients, solve
 from graceflow.estimation.mascons.system import MasconSystem
 
 _FOR_ERROR_BARS = Stopping(tolerance=1e-2)
@@ -52,9 +52,9 @@ class Response:
         constraints = Constraints(self.space, time, self.damping)
         return MasconSystem(self.harmonics, BlockNormals(self._typical, np.full(count, level)), constraints)
 
-    def mascons(self, system: MasconSystem, fields: Floats) -> Floats:
+    def mascons(self, system: MasconSystem, fields: Floats, stopping: Stopping = PAPERS_RULE) -> Floats:
         """The system's own solution (cells, epochs) for coefficients (epochs, coefficients): Eq. 11."""
-        return solve(system, system.normals.apply(fields.T.copy()), self._preconditioner).mascons
+        return solve(system, system.normals.apply(fields.T.copy()), self._preconditioner, stopping).mascons
 
     def to_fields(self, fields: Floats, level: float) -> Floats:
         """(fields, cells): the mascons that each of these coefficient vectors would become."""

@@ -112,7 +112,7 @@ def _distance_km(design: Design) -> float:
 def needed_memory_gb(design: Design) -> float:
     """The peak of `run_experiment`."""
     count, grid = design.intervals, MasconGrid(design.cell_deg)
-    sizes = {"factors": 4, "arcs": 9 * count, "kept_series": _KEPT_SERIES}
+    sizes = {"factors": 6, "arcs": 9 * count, "kept_series": _KEPT_SERIES}
     solving = solve_memory_gb(grid, design.max_degree, count, _distance_km(design), **sizes)
     return solving + _TRUTH_GB_AN_INTERVAL * count
 
