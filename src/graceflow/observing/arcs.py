@@ -16,7 +16,7 @@ from graceflow.base.arrays import Floats, Ints, batches
 from graceflow.observing.orbit import Orbit
 from graceflow.sphere.harmonics import coefficient_count, legendre_by_order, order_indices
 
-_COLUMNS_IN_CACHE = 256
+_COLUMNS_IN_CACHE = 512
 
 
 @dataclass(frozen=True, eq=False)

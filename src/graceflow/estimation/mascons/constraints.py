@@ -1,5 +1,6 @@
 """The regularisation in Kronecker form (Sabaka et al. 2010, Eqs. 18–29)."""
 
+import math
 from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -15,6 +16,9 @@ from graceflow.sphere.grids import unit_vectors
 
 REACH = 20.0
 """Pairs more than this many D or T apart may be left out: their weights are below 2e-9 of the largest."""
+
+SELF_WEIGHT = math.e
+"""The diagonal of S and of Z."""
 
 TILE_CELLS = 128
 _TILE_EPOCHS = 64
@@ -91,7 +95,7 @@ class TimeWeights:
 
         Each may be tied, with the weight `outside`, to a neighbour that is `likeness` times itself.
         """
-        return cls((np.e + likeness * outside) * np.eye(count), np.full(count, np.e + outside))
+        return cls((SELF_WEIGHT + likeness * outside) * np.eye(count), np.full(count, SELF_WEIGHT + outside))
 
     @cached_property
     def _bands(self) -> list[tuple[slice, slice]]:

@@ -79,7 +79,8 @@ class Level2Mascons:
 
     def solved(self) -> tuple[Floats, list[Response]]:
         """The mascons (cells, epochs) on the baseline, and the response to each component of the signal."""
-        signal, responses = self.observations.signal, []
+        signal = self.observations.signal
+        responses: list[Response] = []
         monthly = self._monthly_system()
         anomalies = Response(monthly)
         mascons = anomalies.mascons(monthly, signal.anomalies.fields, _FOR_ANOMALIES)

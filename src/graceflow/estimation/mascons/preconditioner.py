@@ -22,6 +22,7 @@ from scipy.linalg import cho_solve, cholesky
 from scipy.sparse.linalg import splu
 
 from graceflow.base.arrays import Floats
+from graceflow.estimation.mascons.constraints import SELF_WEIGHT
 from graceflow.estimation.mascons.system import MasconSystem
 from graceflow.observing.normals import inverse_where_defined
 from graceflow.sphere.grids import unit_vectors
@@ -47,7 +48,7 @@ class Preconditioner:
         self._harmonics, self._precision = system.harmonics, precision
         own_share = np.mean(np.diagonal(constraints.time.matrix) / constraints.time.sums)
         # Of a cell's weight with itself a tenth is kept, or a region of one cell could have D = 0.
-        diagonal = constraints.space.sums - 0.9 * np.e * own_share
+        diagonal = constraints.space.sums - 0.9 * SELF_WEIGHT * own_share
         self._variances = (constraints.layer_damping / constraints.cell_damping / diagonal)[:, None]
         self._signal = system.harmonics.propagated(self._variances[:, 0]).astype(precision, copy=False)
         self._noise = system.normals.typical.map(inverse_where_defined)

@@ -10,7 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from graceflow.base.arrays import Floats
-from graceflow.estimation.mascons.constraints import Constraints, SpaceWeights, TimeWeights
+from graceflow.estimation.mascons.constraints import SELF_WEIGHT, Constraints, SpaceWeights, TimeWeights
 from graceflow.estimation.mascons.grid import CellHarmonics
 from graceflow.estimation.mascons.normals import BlockNormals
 from graceflow.estimation.mascons.preconditioner import Preconditioner
@@ -33,7 +33,7 @@ class Response:
         self.space: SpaceWeights = system.constraints.space
         self.damping: Floats = np.asarray(system.constraints.damping)
         self._typical = system.normals.typical
-        self._ties = float(np.median(system.constraints.time.sums)) - np.e
+        self._ties = float(np.median(system.constraints.time.sums)) - SELF_WEIGHT
         logs = np.log(system.normals.weights)
         nodes = np.linspace(logs.min(), logs.max(), 1 + int(np.ceil(np.ptp(logs) / np.log(_LEVELS_APART))))
         self.levels, self._median = np.exp(nodes), float(np.exp(np.median(logs)))

@@ -72,7 +72,7 @@ def _appendix() -> Iterator[Comparison]:
         autocorrelation(Dynamics.uniform(197, 10 / 20).covariance()),
         "Δt = 10, T = 20, K = 197",
     )
-    for what, published, level in (("1/e", 400, 1 / np.e), ("zero", 970, 0)):
+    for what, published, level in (("1/e", 400, np.exp(-1)), ("zero", 970, 0)):
         days = 10 * int(np.argmax(correlation <= level))
         yield Comparison(f"Appendix B: autocorrelation falls to {what}", published, days, "days", True, note)
 

@@ -60,7 +60,7 @@ def _gauge_map(gauges: Sequence[Gauge], folder: Path) -> None:
     _, group = connected_components(np.hypot(lat[:, None] - lat, lon[:, None] - lon) < 20)
     labels = [""] * len(gauges)
     for members in (np.flatnonzero(group == each) for each in np.unique(group)):
-        names = ", ".join(gauges[member].name for member in members)
+        names = ", ".join(gauges[member].name for member in members.tolist())
         labels[members[lon[members].argmax()]] = textwrap.fill(names, 18)
     panel.shade_land().points(lat, lon, labels)
     caption = "The bottom-pressure gauges of Table 2. Simulated ones lie in the same seas as the paper's."

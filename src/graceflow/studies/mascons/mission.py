@@ -96,7 +96,7 @@ def simulate_tracking(
             np.flatnonzero(arcs.intervals == interval),
             random_stream(world.seed, "range rates", interval),
         )
-        seconds = np.array([arcs.seconds(day) for day in days])
+        seconds = np.array([arcs.seconds(day) for day in days.tolist()])
         noise = range_rate_sigma(arcs.step_s) * rng.standard_normal(seconds.shape)
         noise += _ARC_ERROR_M_PER_S * np.sqrt(samples) * rng.standard_normal((len(days), 3)) @ arcs.nuisance.T
         for of_day, times, errors in zip(noise, seconds, background[days], strict=True):
