@@ -21,7 +21,7 @@ class Domains:
     omission: tuple[int, int | None]
 
     def __post_init__(self) -> None:
-        spans = [(name, *span) for name, span in vars(self).items() if span is not None]
+        spans = [(name, span[0], span[1]) for name, span in vars(self).items() if span is not None]
         for name, first, last in spans:
             if first < 0 or (last is not None and last < max(first, 2)):
                 raise GraceflowError(
