@@ -206,7 +206,7 @@ omission:
 # All filters on one truth, in the months of `simulation`.
 scoreboard:
   # The filters to score, named as for `filter`
-  filters: [none, gauss300, gauss500, swenson300, ddk1, ddk2, ddk3, ddk4, ddk5, ddk6, ddk7, ddk8, mascon, adaptive]
+  filters: [none, gauss300, gauss500, swenson300, ddk1, ddk2, ddk3, ddk4, ddk5, ddk6, ddk7, ddk8, stochastic, stochastic_published, mascon, adaptive]
   # Last degree of the solutions
   max_degree: 60
   # Spacing in degrees of the points at which maps are scored

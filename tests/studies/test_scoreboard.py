@@ -8,6 +8,7 @@ from numpy.testing import assert_allclose
 from pydantic import ValidationError
 
 from graceflow.base.errors import GraceflowError
+from graceflow.base.notices import collected_notices
 from graceflow.config.sections.scoreboard import ScoreboardSettings
 from graceflow.estimation.filters import gaussian
 from graceflow.estimation.methods import estimate_with
@@ -95,9 +96,23 @@ def test_a_filter_that_learns_is_scored_by_its_maps_and_run_twice_on_request(loo
     assert score_against_truth(["learning"], pair, truth, relearn=True)[0]["spread_cm"][0] == 0
 
 
-def test_figures_show_the_best_filter_of_each_kind(contest, tmp_path):
+def test_figures_show_the_best_filter_of_each_kind(contest, tmp_path, monkeypatch):
+    drawn = {}
+    monkeypatch.setattr(
+        "graceflow.plotting.save", lambda figure, _, name, caption: drawn.update({name: figure})
+    )
     draw_figures(*contest, tmp_path)
-    assert {png.stem for png in tmp_path.glob("*.png")} == {"ranking", "errors_by_region", "error_maps"}
+    assert [label.get_text() for label in drawn["ranking"].axes[0].get_yticklabels()][-1] == "gauss1000"
+    assert {axes.get_title("left") for axes in drawn["error_maps"].axes[:-1]} == {"none", "gauss300"}
+
+
+def test_a_filter_that_refuses_the_series_is_left_out_with_a_notice(loop):
+    with collected_notices() as notices:
+        scores, details = score_against_truth(["ddk9", "none"], *loop)
+    assert list(scores["method"]) == list(details["filter"]) == ["none"]
+    assert notices[0].startswith("`ddk9` is not scored.")
+    with pytest.raises(GraceflowError, match="ddk9"):
+        score_against_truth(["ddk9"], *loop)
 
 
 def test_advice_follows_the_scores():

@@ -5,7 +5,7 @@ SCORED_FILES = len(files_behind(settings.scoreboard.level2, plan.folder))
 SCORED_SIZE = (settings.scoreboard.max_degree / 60) ** 4
 
 scoring_costs = lambda epochs: costs(
-    memory_mb=700 + 2 * epochs + 900 * SCORED_SIZE,
+    memory_mb=700 + 2 * epochs + 800 * SCORED_SIZE,
     seconds=5 + len(settings.scoreboard.filters) * (1 + 0.02 * epochs) * (0.3 + SCORED_SIZE),
 )
 
@@ -21,6 +21,8 @@ rule score_filters:
         log_file("score_filters"),
     benchmark:
         benchmark_file("score_filters")
+    # The longest job of a full run starts first, so that the others fill the remaining cores.
+    priority: 10
     conda:
         ENVIRONMENT
     threads: 1

@@ -5,13 +5,13 @@ depend on the size of its data.
 """
 
 from collections.abc import Sequence
-from functools import lru_cache
+from functools import lru_cache, partial
 from typing import Any
 
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
-from matplotlib.ticker import MaxNLocator
+from matplotlib.ticker import FuncFormatter, MaxNLocator
 from numpy.typing import ArrayLike
 from scipy.spatial import KDTree
 
@@ -53,7 +53,7 @@ class Map:
         elif isinstance(view, Box):
             for axis, signs in ((axes.xaxis, "WE"), (axes.yaxis, "SN")):
                 axis.set_major_locator(MaxNLocator(4, steps=[1, 2, 3, 5, 6, 10]))
-                axis.set_major_formatter(lambda value, _, signs=signs: _compass(value, signs))
+                axis.set_major_formatter(FuncFormatter(partial(_compass, signs)))
             axes.tick_params(labelsize=8, length=2)
         else:
             axes.set(xticks=[], yticks=[])
@@ -135,7 +135,7 @@ class Map:
         return self
 
 
-def _compass(degrees: float, signs: str) -> str:
+def _compass(signs: str, degrees: float, _position: int) -> str:
     value = float(wrapped(np.asarray(degrees)))
     return f"{abs(value):g}°{'' if value % 180 == 0 else signs[value > 0]}"
 

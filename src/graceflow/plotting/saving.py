@@ -7,7 +7,7 @@ from pathlib import Path
 import numpy as np
 from matplotlib.axis import Axis
 from matplotlib.figure import Figure
-from matplotlib.ticker import LogFormatterSciNotation, LogLocator, NullFormatter, NullLocator
+from matplotlib.ticker import FuncFormatter, LogFormatterSciNotation, LogLocator, NullFormatter, NullLocator
 from PIL import Image
 
 _SUPERSCRIPTS = str.maketrans("-0123456789", "⁻⁰¹²³⁴⁵⁶⁷⁸⁹")
@@ -29,7 +29,7 @@ def _label_plainly(axis: Axis) -> None:
         axis.set_minor_locator(NullLocator())
     if not isinstance(axis.get_major_formatter(), LogFormatterSciNotation):
         return
-    axis.set_major_formatter(power_label)
+    axis.set_major_formatter(FuncFormatter(power_label))
     low, high = sorted(axis.get_view_interval())
     if isinstance(axis.get_major_locator(), LogLocator) and 0 < high < 300 * low:
         axis.set_major_locator(LogLocator(subs=(1, 2, 5) if high > 6 * low else (1, 1.5, 2, 3, 4, 5, 7)))

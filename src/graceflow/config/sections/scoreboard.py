@@ -9,7 +9,7 @@ from graceflow.config.fields import InputPath, Section, checked_filter, checked_
 _ALL_FILTERS = (
     *("none", "gauss300", "gauss500", "swenson300"),
     *(f"ddk{level}" for level in range(1, 9)),
-    *("mascon", "adaptive"),
+    *("stochastic", "stochastic_published", "mascon", "adaptive"),
 )
 
 

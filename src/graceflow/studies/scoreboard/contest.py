@@ -12,6 +12,7 @@ import xarray as xr
 
 from graceflow.base.arrays import Floats, batches
 from graceflow.base.errors import GraceflowError
+from graceflow.base.notices import notify
 from graceflow.base.progress import progress
 from graceflow.estimation.corrections import corrected_anomalies
 from graceflow.estimation.estimate import Estimate, RegionalSeries
@@ -77,9 +78,15 @@ def _entries(
     # What all filters share is learnt now, so that the first is not charged for it.
     _ = first.signal.filters
     functionals = mean_functionals(regions, series[-1].max_degree)
+    refusals = []
     for method in progress(methods, "Filters"):
         began = time.process_time()
-        estimate = estimate_with(method, first)
+        try:
+            estimate = estimate_with(method, first)
+        except GraceflowError as refusal:
+            refusals.append(f"`{method}` is not scored. {refusal}")
+            notify(refusals[-1])
+            continue
         regional = estimate.regional(regions)
         scores = {"seconds": time.process_time() - began}
         if supported_terms(spans.years) < len(spans):
@@ -94,6 +101,8 @@ def _entries(
                 break
             scores["spread_cm"] = spread(regional.mean, spans, means, second.spans)
         yield _Entry(method, estimate, regional, scores)
+    if len(refusals) == len(methods):
+        raise GraceflowError(" ".join(refusals))
 
 
 def _regional_scores(regional: RegionalSeries, truth: Truth, years: Floats) -> dict[str, float]:
@@ -154,14 +163,14 @@ def score_against_truth(
         scores |= _regional_scores(regional, truth, years) | _map_scores(errors, truth.grid, years)
         rows.append({"method": method, **scores})
         details.append(_details(regional, truth, np.mean(errors**2, axis=0)))
-    by_method = xr.concat(details, "method").assign_coords(
-        method=np.array(methods, object),
+    by_filter = xr.concat(details, "filter").assign_coords(
+        filter=np.array([row["method"] for row in rows], object),
         region=np.array([region.name for region in truth.regions], object),
         area_km2=("region", [region.area_km2 for region in truth.regions]),
         lat=truth.grid.lat,
         lon=truth.grid.lon,
     )
-    return pd.DataFrame(rows, columns=["method", *MEASURE]), by_method
+    return pd.DataFrame(rows, columns=["method", *MEASURE]), by_filter
 
 
 def _details(regional: RegionalSeries, truth: Truth, squares: Floats) -> xr.Dataset:

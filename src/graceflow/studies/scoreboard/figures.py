@@ -43,7 +43,7 @@ def _draw_basins(details: xr.Dataset, folder: Path) -> None:
     figure, (sizes, bars) = plot.panels(1, 2, sharey=True)
     area = details["area_km2"].values
     groups = np.array_split(np.argsort(area), int(np.clip(len(area) // 8, 1, 8)))
-    for index, method in enumerate(details["method"].values):
+    for index, method in enumerate(details["filter"].values):
         error, sigma = details["region_rmse"].values[index], details["region_sigma"].values[index]
         style = {"color": plot.COLOURS[index], "marker": _MARKERS[index]}
         pooled = [np.sqrt(np.mean(error[group] ** 2)) for group in groups]
@@ -65,11 +65,11 @@ def _draw_basins(details: xr.Dataset, folder: Path) -> None:
 
 
 def _draw_maps(details: xr.Dataset, folder: Path) -> None:
-    count = details.sizes["method"]
+    count = details.sizes["filter"]
     figure, maps = plot.map_panels((count + 1) // 2, min(count, 2))
     scale = plot.Scale.logarithmic("RMS error at a point (cm)", details["map_rmse"].values)
     for panel, errors in zip(np.ravel(maps), details["map_rmse"], strict=False):
-        panel.grid(errors.values, scale).title(errors["method"].item())
+        panel.grid(errors.values, scale).title(errors["filter"].item())
     for panel in np.ravel(maps)[count:]:
         panel.axes.set_visible(False)
     plot.colour_bar(maps, scale)
@@ -81,7 +81,7 @@ def _draw_maps(details: xr.Dataset, folder: Path) -> None:
 def draw_figures(scores: pd.DataFrame, details: xr.Dataset, folder: Path) -> None:
     """The ranking, the errors by region, and maps of the errors."""
     ranked = scores.set_index("method").sort_values("basin_rmse_cm")
-    leaders = details.sel(method=_family_leaders(ranked))
+    leaders = details.sel(filter=_family_leaders(ranked))
     _draw_ranking(ranked, folder)
     _draw_basins(leaders, folder)
     _draw_maps(leaders, folder)

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import pandas as pd
 
 ONE_SIGMA_SHARE = math.erf(1 / math.sqrt(2))
-SMALL_BASIN_KM2 = 300_000
+SMALL_BASIN_KM2 = 500_000
 LARGE_BASIN_KM2 = 1_000_000
 COAST_KM = 1000
 
