@@ -25,9 +25,9 @@ def _finite(fields: tuple[ArrayLike, ...]) -> Floats:
     return values[np.isfinite(values)]
 
 
-def _round_limit(values: Floats) -> float:
+def _round_limit(values: Floats, percentile: float = _PERCENTILE) -> float:
     """A round number above nearly all values, so that a few extremes do not wash out the rest."""
-    top = (np.percentile(values, _PERCENTILE) or values.max()) if values.size else 0
+    top = (np.percentile(values, percentile) or values.max()) if values.size else 0
     if top <= 0:
         return 1.0
     power = 10 ** np.floor(np.log10(top))
@@ -41,15 +41,18 @@ class Scale:
     label: str
     low: float
     high: float
-    colours: str = "viridis"
+    # From light to dark, so that coasts show where values are small, as most are.
+    colours: str = "YlGnBu"
     log: bool = False
     data_range: tuple[float, float] | None = None
 
     @classmethod
-    def diverging(cls, label: str, *fields: ArrayLike, limit: float | None = None) -> "Scale":
-        """Centred on zero, from red (less water) to blue (more)."""
+    def diverging(
+        cls, label: str, *fields: ArrayLike, limit: float | None = None, percentile: float = _PERCENTILE
+    ) -> "Scale":
+        """Centred on zero, from red (less water) to blue (more), and up to `limit` or a percentile."""
         values = _finite(fields)
-        limit = limit or _round_limit(np.abs(values))
+        limit = limit or _round_limit(np.abs(values), percentile)
         return cls(label, -limit, limit, "RdBu", data_range=_range(values))
 
     @classmethod

@@ -28,7 +28,8 @@ SUBJECTS = {
         "Scoreboard",
         "Which filter to pick",
         "",
-        "Every filter runs on the same simulated months and is scored against the unfiltered truth.",
+        "Every filter runs on the same simulated months and is scored against the unfiltered truth. "
+        "A simulation is tidier than the Earth, which may flatter the filters that learn from the solutions.",
     ),
     "water": Subject(
         "Water storage",

@@ -46,8 +46,8 @@ def _draw_basins(details: xr.Dataset, folder: Path) -> None:
     for index, method in enumerate(details["filter"].values):
         error, sigma = details["region_rmse"].values[index], details["region_sigma"].values[index]
         style = {"color": plot.COLOURS[index], "marker": _MARKERS[index]}
-        pooled = [np.sqrt(np.mean(error[group] ** 2)) for group in groups]
-        sizes.loglog([np.median(area[group]) / 1e3 for group in groups], pooled, label=method, **style)
+        medians = [np.median(error[group]) for group in groups]
+        sizes.loglog([np.median(area[group]) / 1e3 for group in groups], medians, label=method, **style)
         bars.loglog(sigma, error, linestyle="none", markersize=3, alpha=0.6, **style)
     limits = bars.get_ylim()
     bars.plot(limits, limits, color=plot.INK, linewidth=0.8, scaley=False)
@@ -59,7 +59,7 @@ def _draw_basins(details: xr.Dataset, folder: Path) -> None:
     )
     bars.set(title="(b) Against its error bar", xlabel="RMS of the error bar σ (cm)")
     plot.legend(figure, _MOST_SHOWN)
-    caption = """The best filter of each kind. (a) Regions pooled in groups of like size. (b)
+    caption = """The best filter of each kind. (a) Medians over regions of like size. (b)
         One marker a region: above the line, its error bar is too small."""
     plot.save(figure, folder, "errors_by_region", caption)
 

@@ -32,7 +32,7 @@ class Measure(NamedTuple):
         """A value in the unit of the label."""
         if math.isnan(value):
             return "–"
-        decimals = {"%": 0, "cm/yr": 3}.get(self.unit, 2)
+        decimals = {"%": 0, "s": 1, "cm/yr": 3}.get(self.unit, 2)
         return f"{value * (100 if self.unit == '%' else 1):.{decimals}f}"
 
 

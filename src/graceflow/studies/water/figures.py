@@ -1,7 +1,8 @@
 """Maps of the water job, and the outlines that the report's region picker draws."""
 
 import json
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from functools import partial
 from pathlib import Path
 
 import numpy as np
@@ -12,13 +13,15 @@ from graceflow import plotting as plot
 from graceflow.plotting.locator import locator_shapes
 from graceflow.sphere.regions import Region
 
-_MAPS = (
+# The ice sheets may overflow the scale, or they would wash out every trend of the water on land.
+_trend_scale = partial(plot.Scale.diverging, percentile=97)
+_MAPS: tuple[tuple[str, Callable[..., plot.Scale], str, str], ...] = (
     (
         "trend",
-        plot.Scale.diverging,
+        _trend_scale,
         "Trend of water height (cm/yr)",
-        "Least-squares trend of the filtered field; red is a loss of mass. It holds the solid Earth's "
-        "rebound too, unless `gia` was given.",
+        "Least-squares trend of the filtered field; red is a loss of mass. On real files it holds the "
+        "solid Earth's rebound too, unless `gia` is set.",
     ),
     (
         "annual_amplitude",
@@ -51,7 +54,7 @@ def _draw_regions(trends: pd.DataFrame, regions: Sequence[Region], folder: Path)
     values = trends["trend_cm_per_year"].to_numpy(float)
     if not np.isfinite(values).any():
         return
-    scale = plot.Scale.diverging("Trend of the region's mean water height (cm/yr)", values)
+    scale = _trend_scale("Trend of the region's mean water height (cm/yr)", values)
     figure, world = plot.map_panels(width=9)
     plot.colour_bar(world.regions(values, scale, regions), scale)
     plot.save(
