@@ -19,6 +19,11 @@ ROOT = Path(__file__).parents[2]
 TOY = Path(__file__).parent / "toy"
 
 
+def pytest_collection_modifyitems(items):
+    """The longest test starts first, so that the other cores have work until it ends."""
+    items.sort(key=lambda item: item.path.name != "test_all_targets.py")
+
+
 class Project:
     """A user's folder with one input file, `in/a`."""
 

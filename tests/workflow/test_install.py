@@ -20,34 +20,30 @@ def call(*command, cwd):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-def wheel(folder):
-    call(*UV, "build", "--wheel", "--out-dir", folder, cwd=ROOT)
-    return next(folder.glob("graceflow-*.whl"))
-
-
-def git_url(folder):
-    return f"git+{ROOT.as_uri()}"
-
-
-@pytest.mark.parametrize("source", [wheel, git_url])
-def test_an_installed_package_runs_simulated_and_real_months(source, tmp_path, real_data):
-    call(*UV, "venv", "--python", sys.executable, "env", cwd=tmp_path)
+def water_after_installing(package, folder, *settings):
+    """The regional series from a new environment that holds nothing but the package and what it requires."""
+    call(*UV, "venv", "--python", sys.executable, "env", cwd=folder)
     pins = ["--constraint", ROOT / "envs" / "constraints.txt"]
-    call(*UV, "pip", "install", "--python", "env", *pins, source(tmp_path), cwd=tmp_path)
+    call(*UV, "pip", "install", "--python", "env", *pins, package, cwd=folder)
+    call("env/bin/graceflow", "run", "water", "--preset=test", "--cores=1", *settings, cwd=folder)
+    assert (folder / "results" / "report" / "index.html").is_file()
+    return pd.read_csv(folder / "results" / "water" / "regions.csv")
 
-    water = [tmp_path / "env" / "bin" / "graceflow", "run", "water", "--preset=test", "--cores=1", "--config"]
-    call(*water, "results=simulated", cwd=tmp_path)
-    call(
-        *water,
-        "results=real",
+
+def test_a_wheel_runs_the_real_record(tmp_path, real_data):
+    call(*UV, "build", "--wheel", "--out-dir", tmp_path, cwd=ROOT)
+    series = water_after_installing(
+        next(tmp_path.glob("graceflow-*.whl")),
+        tmp_path,
+        "--config",
         f"level2={real_data}/level2/csr_rl06_n60",
         f"degree_one={real_data}/low_degree/TN-13_GEOC_CSR_RL0602.txt",
         f"low_zonals={real_data}/low_degree/TN-14_C30_C20_SLR_GSFC.txt",
         f"regions={real_data}/basins/basins_rivbas.json",
-        cwd=tmp_path,
     )
+    assert series.groupby("region")["ewh_cm"].count().tolist() == 100 * [216]
 
-    simulated, real = (pd.read_csv(tmp_path / run / "water" / "regions.csv") for run in ("simulated", "real"))
-    assert simulated["true_cm"].notna().all()
-    assert real.groupby("region")["ewh_cm"].count().tolist() == 100 * [216]
-    assert all((tmp_path / run / "report" / "index.html").is_file() for run in ("simulated", "real"))
+
+def test_a_git_url_runs_simulated_months(tmp_path):
+    series = water_after_installing(f"git+{ROOT.as_uri()}", tmp_path)
+    assert series["ewh_cm"].corr(series["true_cm"]) > 0.5

@@ -64,6 +64,7 @@ def test_real_rules_give_the_same_on_slurm_as_on_one_core(tmp_path, run_workflow
     assert any("Registered to" in log.read_text() for log in tmp_path.glob("results/logs/dask/*.err"))
     # Sums in single precision, of heights up to a metre, differ by about 1e-5 cm with their order.
     rounding = {"rtol": 1e-6, "atol": 1e-4}
-    folders = [tmp_path / "results" / "water", run_workflow("water") / "water"]
+    local = run_workflow("results/water/grids.zarr", "results/water/regions.csv")
+    folders = [tmp_path / "results" / "water", local / "water"]
     xr.testing.assert_allclose(*(read_store(folder / "grids.zarr") for folder in folders), **rounding)
     pd.testing.assert_frame_equal(*(pd.read_csv(folder / "regions.csv") for folder in folders), **rounding)
