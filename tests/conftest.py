@@ -81,3 +81,13 @@ def csr_record(real_data):
     from tests.csr_record import CsrRecord
 
     return CsrRecord.read(real_data)
+
+
+@pytest.fixture(scope="session")
+def closed_loop():
+    """Ten simulated years at degree 60. The models learnt from them are shared too."""
+    from graceflow.simulation.world import World
+    from graceflow.sphere.epochs import Spans
+    from tests.closed_loop import ClosedLoop
+
+    return ClosedLoop(World(4), Spans.monthly("2003-01", 120))

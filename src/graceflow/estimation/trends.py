@@ -1,7 +1,7 @@
 """Trend, annual and semi-annual terms of regional series, with uncertainties that allow for persistence.
 
 The terms are those of ordinary least squares. Their covariance is that of the same fit to residuals
-which are white noise plus a first-order process, whose share and timescale are averaged over by their
+which are white noise plus a first-order process, whose share and timescale follow from their
 restricted likelihood. Wet and dry years make the residuals persist, and white noise alone would
 understate a trend's error several times over.
 """
@@ -61,18 +61,23 @@ def _residual_covariance(years: Floats, residuals: Floats) -> Floats:
     lasting = np.array([fit @ np.exp(-apart / timescale) @ fit.T for timescale in _TIMESCALES_YEARS])
     which, white = (axis.ravel() for axis in np.meshgrid(range(len(lasting)), _WHITE_SHARES))
     unit = white[:, None, None] * (fit @ fit.T) + (1 - white[:, None, None]) * lasting[which]
+    timescales, of_trend = np.array(_TIMESCALES_YEARS)[which], min(1, len(fit) - 1)
     size = np.sqrt(np.mean(residuals**2, axis=0))
     covariance = np.empty((len(size), *unit.shape[1:]))
     for batch in batches(len(size), 500):
         # A series of zeros gives the determinant's part of the likelihood alone.
         values = np.pad(residuals[:, batch] / np.maximum(size[batch], 1e-300), ((0, 0), (1, 0)))
-        likelihood = _log_likelihoods(years, design, values, np.array(_TIMESCALES_YEARS)[which], white)
+        likelihood = _log_likelihoods(years, design, values, timescales, white)
         level = np.maximum(2 * (likelihood[:, :1] - likelihood[:, 1:]) / freedom, 1e-12)
         score = likelihood[:, :1] - freedom / 2 * np.log(level)
-        weights = np.exp(score - score.max(axis=0))
-        covariance[batch] = np.tensordot(
-            (weights * level * size[batch] ** 2 / weights.sum(axis=0)).T, unit, 1
+        # The median by likelihood: a mean would follow long timescales that the data cannot rule out.
+        order = np.argsort(level * unit[:, of_trend, of_trend, None], axis=0)
+        weights = np.take_along_axis(
+            np.exp(score - score.max(axis=0)) / np.sqrt(timescales)[:, None], order, 0
         )
+        series = np.arange(order.shape[1])
+        median = order[np.argmax(np.cumsum(weights, axis=0) >= weights.sum(axis=0) / 2, axis=0), series]
+        covariance[batch] = (level[median, series] * size[batch] ** 2)[:, None, None] * unit[median]
     return covariance
 
 

@@ -1,0 +1,28 @@
+"""Simulated months with their truth, for tests of error bars."""
+
+from functools import cached_property
+
+import numpy as np
+
+from graceflow.estimation.filters import linear_filter
+from graceflow.estimation.observations import Observations
+from graceflow.sphere.builtin_regions import builtin_regions
+from graceflow.sphere.regions import mean_functionals
+from graceflow.studies.water.simulated import simulated_anomalies, true_means
+
+
+class ClosedLoop:
+    def __init__(self, world, spans, regions=None):
+        anomalies = simulated_anomalies(world, world.spans(spans), 60, (2004, 2009))
+        self.observations, self.truth = Observations.from_series(anomalies), anomalies["truth"].values
+        self.regions = regions or [region for region in builtin_regions() if "approximate" in region.name]
+
+    @cached_property
+    def true_means(self):
+        return true_means(self.truth, self.regions)
+
+    def best_ddk_error(self):
+        """The lowest RMS error of the regional means among DDK1 to DDK8."""
+        functionals, anomalies = mean_functionals(self.regions, 60), self.observations.anomalies
+        filtered = (linear_filter(f"ddk{level}", 60).T.apply(functionals) for level in range(1, 9))
+        return min(np.sqrt(np.mean((anomalies @ each.T - self.true_means) ** 2)) for each in filtered)

@@ -1,0 +1,67 @@
+import pickle
+
+import numpy as np
+import pytest
+import shapely
+from numpy.testing import assert_allclose
+
+from graceflow.base.notices import collected_notices
+from graceflow.estimation.methods import estimate_with
+from graceflow.estimation.observations import Observations
+from graceflow.formats.outlines import read_regions
+from graceflow.simulation.missions import simulate_solutions
+from graceflow.simulation.world import World
+from graceflow.sphere.epochs import Spans
+from graceflow.sphere.geography import surfaces
+from graceflow.sphere.grids import Grid
+from graceflow.sphere.regions import Region
+from graceflow.sphere.transforms import synthesise
+from graceflow.studies.water.simulated import true_means
+from graceflow.validation.chi2 import coverage
+from tests.closed_loop import ClosedLoop
+
+
+def rms(values):
+    return np.sqrt(np.mean(values**2))
+
+
+@pytest.mark.parametrize("name", ["ddk3", "gauss500", "adaptive"])
+def test_error_bars_hold_two_thirds_of_the_errors(closed_loop, name):
+    estimate, grid = estimate_with(name, closed_loop.observations), Grid(4)
+    series = estimate.regional(closed_loop.regions)
+    errors = series.mean - closed_loop.true_means
+    assert 0.62 <= coverage(errors, series.sigma) <= 0.74
+    ewh, sigma = pickle.loads(pickle.dumps(estimate)).maps(grid, slice(None))
+    land = surfaces(grid).land > 0.9
+    assert 0.6 <= coverage((ewh - synthesise(closed_loop.truth, grid))[:, land], sigma[:, land]) <= 0.76
+    if name == "adaptive":
+        assert rms(errors) < 0.85 * closed_loop.best_ddk_error()
+
+
+def test_adaptive_is_ahead_of_ddk_on_a_truth_that_our_generator_did_not_make(real_data):
+    world = World.from_files(1, str(real_data / "ddk/csr_rl06_n60_ddk3"))
+    loop = ClosedLoop(world, None, read_regions(real_data / "basins/basins_rivbas.json"))
+    estimate = estimate_with("adaptive", loop.observations)
+    assert rms(true_means(estimate.coefficients, loop.regions) - loop.true_means) < loop.best_ddk_error()
+
+
+def test_adaptive_on_the_real_record_is_quieter_than_ddk2_and_fits_the_mascons(csr_record):
+    measures = csr_record.measures(estimate_with("adaptive", csr_record.observations))
+    assert measures.ocean_noise < 1.21
+    assert measures.misfit <= 1.15
+
+
+@pytest.mark.parametrize(("months", "max_degree"), [(1, 12), (3, 2), (7, 12)])
+def test_short_series_without_sigmas_or_degree_one_get_finite_error_bars(months, max_degree):
+    series = simulate_solutions(World(1), Spans.monthly("2005-01", months), max_degree)
+    series["sigma"][:] = series["coefficients"][:, :4] = 0
+    observations, box = Observations.from_series(series), [Region("box", shapely.box(-70, -10, -50, 0))]
+    with collected_notices() as notices:
+        estimates = [estimate_with(name, observations) for name in ("swenson300", "adaptive")]
+    assert any("too few to fit the seasons" in text for text in notices)
+    for estimate in estimates:
+        regional = estimate.regional(box)
+        assert (regional.sigma > 0).all()
+        assert np.isfinite([*regional.mean.ravel(), *regional.sigma.ravel()]).all()
+        assert np.isfinite(estimate.maps(Grid(30), slice(None))).all()
+        assert_allclose(regional.formal, 0)
