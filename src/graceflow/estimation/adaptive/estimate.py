@@ -1,6 +1,7 @@
 """`filter=adaptive`: the signal's mean and variance given the solutions, under models learnt from them."""
 
 from collections.abc import Sequence
+from functools import cached_property
 
 import numpy as np
 
@@ -72,8 +73,12 @@ class AdaptiveEstimate(Estimate):
             which = list(component.terms)
             field += signal.design[:, which] @ _field(component.covariance, wiener.weights(terms[which]))
         self.coefficients = field - (observations.baseline @ field).astype(np.float32)
-        self._map_factors, self._variance_maps = self._sampled_errors()
 
+    def __getstate__(self) -> dict[str, object]:
+        """With the sampled maps, which every process that receives the estimate would otherwise make anew."""
+        return {**vars(self), "_sampled_errors": self._sampled_errors}
+
+    @cached_property
     def _sampled_errors(self) -> tuple[Floats, Floats]:
         """Variance maps from draws of signal and noise, and each map's factor at each epoch."""
         signal, modes, rng = self._signal, self._modes, random_stream(0, "adaptive errors")
@@ -100,7 +105,8 @@ class AdaptiveEstimate(Estimate):
         return np.column_stack([signal.time_factors()[:, :-1], 1 - poor, poor]), np.array(maps, np.float32)
 
     def maps(self, grid: Grid, epochs: slice) -> tuple[Floats, Floats]:
-        variance = np.tensordot(self._map_factors[epochs], resampled(self._variance_maps, grid), 1)
+        factors, variance_maps = self._sampled_errors
+        variance = np.tensordot(factors[epochs], resampled(variance_maps, grid), 1)
         return synthesise(self.coefficients[epochs], grid), np.sqrt(np.maximum(variance, 0))
 
     def regional(self, regions: Sequence[Region]) -> RegionalSeries:
