@@ -22,7 +22,7 @@ rule estimate_water:
         benchmark_file("estimate_water")
     conda:
         ENVIRONMENT
-    threads: 2
+    threads: 2 if IS_SMOOTHER else 1
     resources:
         **costs(
             memory_mb=600 + 10 * WATER_MB + IS_SMOOTHER * (20 * MATRIX_MB + 3 * series_mb(180)),
@@ -74,7 +74,7 @@ rule average_water:
         benchmark_file("average_water")
     conda:
         ENVIRONMENT
-    threads: 2
+    threads: 1
     resources:
         **costs(memory_mb=900 + 6 * WATER_MB + 8 * MATRIX_MB + series_mb(180), seconds=30 + 0.02 * EPOCHS),
     params:

@@ -6,7 +6,7 @@ from functools import cached_property
 import numpy as np
 import xarray as xr
 
-from graceflow.base.arrays import Floats
+from graceflow.base.arrays import Bools, Floats
 from graceflow.estimation.noise import NoiseModel, learn_noise
 from graceflow.estimation.signal import SignalModel, learn_signal
 from graceflow.sphere.epochs import Spans
@@ -37,7 +37,7 @@ class Observations:
         values, sigma = height["coefficients"].values, height["sigma"].values
         even = np.full(len(spans), 1 / len(spans))
         baseline = series["baseline_weight"].values if "baseline_weight" in series else even
-        replaced = np.zeros(sigma[:, :16].shape, bool)
+        replaced: Bools = np.zeros(sigma[:, :16].shape, bool)
         if "replaced" in series:
             replaced |= series["replaced"].values[:, : replaced.shape[1]]
         replaced[:, 1:4] = True

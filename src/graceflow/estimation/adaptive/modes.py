@@ -3,13 +3,14 @@
 Each mode is then a series of its own, which the Kalman core smooths with the month's noise level.
 """
 
+from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
 from scipy.linalg import eigh, solve_triangular
 
 from graceflow.base.arrays import Floats
-from graceflow.estimation.kalman import Normals, kalman_filter, kalman_smoother
+from graceflow.estimation.kalman import Normals, Process, kalman_filter, kalman_smoother
 from graceflow.estimation.persistence import Persistence, gauss_markov
 from graceflow.sphere.order_blocks import OrderBlocks
 from graceflow.sphere.seasons import supported_design
@@ -71,7 +72,9 @@ class ModeSmoother:
             shares[group] = _SLOW_SHARES @ posterior
         return cls(ratios, shares, persistence, years, scales)
 
-    def _system(self, values: Floats, design: Floats, noise_factor: float = 1) -> tuple:
+    def _system(
+        self, values: Floats, design: Floats, noise_factor: float = 1
+    ) -> tuple[Process, Iterator[Normals]]:
         """Each mode in units of its own standard deviation; the state ends with the design's terms."""
         total, terms = 1 + self.ratios, design.shape[1]
         timescales = np.array([self.persistence.fast_years, self.persistence.slow_years, *[np.inf] * terms])
@@ -104,4 +107,5 @@ class ModeSmoother:
             kalman_smoother(*self._system(nothing, nothing[:, :0], factor), outputs=np.ones((1, 2))).variances
             for factor in (1, 1 + step)
         )
+        assert total is not None and noisier is not None
         return total[..., 0] * (1 + self.ratios), (noisier - total)[..., 0] / step * (1 + self.ratios)
