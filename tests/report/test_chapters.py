@@ -32,7 +32,7 @@ def test_a_study_shows_its_figures_tables_and_comparison(show, omission):
     assert "Caption of <2>." in page.locator("figcaption").first.inner_text()
     assert rows(page, "#omission") == [
         ["point", "0.353", "0.3537", "m", "like for like", ""],
-        ["model", "1–2", "3", "", "stand-in", "Simulated"],
+        ["model", "1–2", "3", "", "not like for like", "Simulated"],
         ["0.5", "0.25"],
     ]
     assert page.inner_text(".notices code") == "gia"

@@ -23,7 +23,16 @@ _UNITS = {
     "percent": "%",
     **{unit: unit for unit in ("cm", "mm", "km", "m", "days")},
 }
-_WORDS = {"sigma": "σ", "1sigma": "1σ", "2sigma": "2σ", "chi2": "χ²", "rms": "RMS", "rmse": "RMSE"}
+_WORDS = {
+    "sigma": "σ",
+    "1sigma": "1σ",
+    "2sigma": "2σ",
+    "chi2": "χ²",
+    "ewh": "EWH",
+    "rmsd": "RMSD",
+    "rms": "RMS",
+    "rmse": "RMSE",
+}
 
 
 class Cell(NamedTuple):
@@ -64,7 +73,7 @@ def value_cell(value: Any) -> Cell:
 def text_cell(value: Any, style: str = "") -> Cell:
     """Text as it is; a date without its time of day."""
     if isinstance(value, pd.Timestamp):
-        value = value.date()
+        return Cell(str(value.date()), "date")
     return Cell("" if pd.isna(value) else str(value), style)
 
 
@@ -103,7 +112,7 @@ def _plain_table(path: Path) -> Table:
 
 def plain_tables(paths: list[Path]) -> list[Table]:
     """The short ones of a study's tables, the paper's own first."""
-    shown = [path for path in paths if path.stem != "comparison" and _is_short(path)]
+    shown = [path for path in paths if path.stem not in ("comparison", "regions") and _is_short(path)]
     return [_plain_table(path) for path in sorted(shown, key=lambda path: not path.stem.startswith("table"))]
 
 
@@ -114,7 +123,7 @@ def comparison_table(path: Path) -> Table:
     return Table(
         "Beside the paper",
         f"Like for like: {same.sum()} of {len(frame)} rows, whose inputs are the paper's own. "
-        "The others rest on stand-ins, so they can agree with the paper in kind but not to the digit.",
+        "The others rest on stand-ins or other sizes, and can agree with the paper in kind only.",
         [
             Cell("Item"),
             Cell("Published", "number"),
@@ -127,7 +136,7 @@ def comparison_table(path: Path) -> Table:
                 value_cell(row.published),
                 value_cell(row.ours),
                 text_cell(row.unit),
-                Cell("like for like", "tag same") if alike else Cell("stand-in", "tag"),
+                Cell("like for like", "tag same") if alike else Cell("not like for like", "tag"),
                 text_cell(row.note, "note"),
             ]
             for row, alike in zip(frame.itertuples(), same, strict=True)
