@@ -104,7 +104,7 @@ def _bands(regions: Sequence[Region], max_degree: int, row_deg: float) -> Iterat
         some = waiting[:_REGIONS_AT_ONCE]
         rows = (np.maximum.accumulate(north[some]) - np.minimum.accumulate(south[some])) / row_deg
         values = np.arange(1, len(some) + 1) * (rows + len(_STENCIL)) * (max_degree + 1)
-        band, waiting = np.split(waiting, [max(np.count_nonzero(values < _SPECTRUM_VALUES), 1)])
+        band, waiting = np.split(waiting, [max(int(np.sum(values < _SPECTRUM_VALUES)), 1)])
         yield band
 
 
