@@ -22,7 +22,7 @@ def test_the_page_opens_with_the_scoreboard_and_its_advice(show, write_water, tm
     assert table.locator(".best").all_inner_texts() == ["3.00", "68"]
     assert page.locator(".advice code").first.inner_text() == "filter=ddk3"
     text = page.inner_text("#scoreboard")
-    assert "4.00 ± 1.41" in text
+    assert "4.00 ±\u00a01.41" in text
     assert "1.77" not in text and "real_scores" not in text, "scores of files that are no longer set"
     page = show(StudyResult("scoreboard", folder))
     assert "1.77" in page.inner_text("#scoreboard")

@@ -25,7 +25,7 @@ def _column_cells(measure: Measure, values: pd.Series, spread: pd.DataFrame | No
         text = measure.text(value)
         style = "number best" if text == measure.text(values[best]) else "number"
         if spread is not None:
-            text += f" ± {measure.text(spread[measure.column][method])}"
+            text += f" ±\u00a0{measure.text(spread[measure.column][method])}"
         cells.append(Cell(text, style))
     return cells
 
