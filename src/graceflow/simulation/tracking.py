@@ -38,7 +38,7 @@ _NOISE_FLOOR = 2.3e-7
 _ALIASING_SHARE = 0.2
 """The instrument's noise in m/s/√Hz, and the part of the background errors' change within a month that
 aliases. A centre absorbs much of that change in empirical parameters, which this solution lacks. The two
-are set so that the solutions are as noisy as CSR's RL06 series, by degree and in basins."""
+are set so that the solutions are as noisy as CSR's RL06 series in basins and up to degree 40."""
 
 _ACCELEROMETER_CORNER_HZ = 2e-4
 _RANGING_CORNER_HZ = 2e-2
