@@ -28,8 +28,8 @@ _LAST_LAT_DEG = 60
 
 _WIDTHS_IN_DEGREES = (3, 8, 20)
 _POOR_FROM_SCALE = 2.5
-_NOISE_SHARE = 0.75
-"""A floor also holds whatever signal is white. The rest was set from CSR minus ITSG."""
+_NOISE_SHARE = 0.85
+"""A floor also holds whatever signal is white. docs/methods.md says how this share was set."""
 
 
 def second_differences(residuals: Floats, scales: Floats) -> tuple[Floats, Floats]:
