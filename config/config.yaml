@@ -59,7 +59,7 @@ grid_step: 1.0
 baseline: [2004, 2009]
 
 # Filter of `water`: `none`, `gauss<km>`, `swenson<km>`, `ddk1` to `ddk8`, `stochastic`,
-# `stochastic_published`, `mascon` or `adaptive`
+# `stochastic_published`, `mascon` or `adaptive`. We recommend `adaptive`, which has the lowest error
 filter: ddk3
 
 # Water storage from monthly solutions.

@@ -77,7 +77,10 @@ class Settings(Section):
         description="First and last year of the mean that is removed; the whole series, with a notice, "
         "if it misses them",
     )
-    filter: str = Field("ddk3", description=f"Filter of `water`: {FILTERS}")
+    filter: str = Field(
+        "ddk3",
+        description=f"Filter of `water`: {FILTERS}. We recommend `adaptive`, which has the lowest error",
+    )
 
     water: WaterSettings = WaterSettings()
     simulation: SimulationSettings = SimulationSettings()
