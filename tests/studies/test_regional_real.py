@@ -11,7 +11,10 @@ from graceflow.estimation.regional.solution import solve_region
 from graceflow.formats.stations import read_stations
 from graceflow.sphere.epochs import month_names
 from graceflow.sphere.seasons import fit_seasons
+from graceflow.studies.regional.comparison import real_comparison
+from graceflow.studies.regional.drawing import draw_real
 from graceflow.studies.regional.real import run_on_solutions
+from graceflow.studies.regional.results import station_table
 from graceflow.studies.regional.setup import Setup, choose_area
 
 SETUP = Setup(choose_area(None, None, (-124, -115, 33, 42)), load_degree=90)
@@ -73,6 +76,20 @@ def test_p056_is_flagged_and_neither_it_nor_a_step_bends_the_field(solution, csr
     field = solution.variants["stations"]
     assert np.abs(field.mean - solution.variants["unfiltered"].mean).max() > 1
     assert np.abs((other.variants["stations"].mean - field.mean) / field.sigma).max() < 0.3
+
+
+def test_tables_and_figures_need_no_truth(solution, tmp_path):
+    rows = {row.item: row.ours for row in real_comparison(solution)}
+    assert (rows["Bridged months"], rows["Stations flagged"]) == (35, 1)
+    assert "a year more than the load explains" in station_table(solution.verdicts)["remark"][0]
+    draw_real(solution, tmp_path)
+    assert {path.stem for path in tmp_path.glob("*.png")} == {
+        "fig01",
+        "fig04",
+        "series",
+        "month",
+        "station_series",
+    }
 
 
 def test_too_few_months_are_refused(solution):

@@ -120,13 +120,18 @@ def _draw_series(solution: RegionalSolution, folder: Path) -> None:
     observed = series.values[:, series.areas.inner][:, cell]
     top.plot(series.spans.years, observed, ".", color=plot.INK, markersize=3, label="Observed")
     plot.series(top, times, smoothed.mean[:, cell], smoothed.sigma[:, cell], color=plot.COLOURS[1])
-    for (name, field), colour in zip(solution.variants.items(), plot.COLOURS, strict=False):
-        plot.series(bottom, times, field.sigma[:, cell], label=name, color=colour)
+    for name, colour in zip(("independent", "smoothed"), plot.COLOURS, strict=False):
+        plot.series(bottom, times, solution.variants[name].sigma[:, cell], label=name, color=colour)
     for axes in (top, bottom):
         _shade_gaps(axes, series)
     top.set(ylabel=WATER, title=f"(a) Observed, and smoothed with ±σ, at {place}")
-    bottom.set(ylabel="σ (cm)", xlabel="Year", title="(b) The error bar of each variant", ylim=(0, None))
-    plot.legend(figure, columns=7)
+    bottom.set(
+        ylabel="σ (cm)",
+        xlabel="Year",
+        title="(b) The error bar, without and with the backward pass",
+        ylim=(0, None),
+    )
+    plot.legend(figure, columns=4)
     plot.save(
         figure,
         folder,
