@@ -68,7 +68,7 @@ class Areas:
     @classmethod
     def around(cls, region: Region, grid: Grid, level: int, margin_km: float) -> "Areas":
         """Cells in the region, cells within one margin of it, and nodes within two."""
-        distance = distance_to_km(region, *(each.ravel() for each in grid.points), margin_km)
+        distance = distance_to_km(region, grid.points[0].ravel(), grid.points[1].ravel(), margin_km)
         cells = np.flatnonzero(np.isfinite(distance))
         lat, lon = triangle_vertex_grid(level)
         near = np.isfinite(distance_to_km(region, lat, lon, 2 * margin_km))

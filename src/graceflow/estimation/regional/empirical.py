@@ -27,7 +27,7 @@ def empirical_process(states: Floats) -> tuple[Floats, Process]:
     inverse is needed; with fewer epochs than parameters, L spans what the series spans. Eqs. 18 and 19
     divide by different counts, so singular values of B can pass 1 and make Q indefinite. They are cut at 1.
     """
-    present = np.isfinite(states).all(axis=1)
+    present = np.isfinite(states.sum(axis=1))
     count, pairs = present.sum(), max((present[1:] & present[:-1]).sum(), 1)
     series, values, directions = np.linalg.svd(np.nan_to_num(states), full_matrices=False)
     kept = values > 1e-7 * values[0]

@@ -55,7 +55,7 @@ class GriddedSeries:
 
     @cached_property
     def bridged(self) -> Floats:
-        return np.isnan(self.values).any(axis=1)
+        return np.isnan(self.values.sum(axis=1))
 
     def within(self, areas: Areas) -> "GriddedSeries":
         """The same series on an observation area that lies in this one."""

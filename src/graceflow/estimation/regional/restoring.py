@@ -29,7 +29,9 @@ class Seasons:
     def split(cls, series: GriddedSeries, baseline: Floats) -> tuple["Seasons", GriddedSeries]:
         """The fit and the residuals. `baseline` weights the epochs whose mean was removed."""
         there, years = ~series.bridged, series.spans.years
-        design = seasonal_design(years, baseline[there] @ years[there])[:, : supported_terms(years[there])]
+        design = seasonal_design(years, float(baseline[there] @ years[there]))[
+            :, : supported_terms(years[there])
+        ]
         solve = (
             np.linalg.pinv(design[there] / series.scales[there, None] ** 0.5) / series.scales[there] ** 0.5
         )

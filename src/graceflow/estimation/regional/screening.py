@@ -7,6 +7,7 @@ import numpy as np
 
 from graceflow.base.arrays import Floats, Ints, Times
 from graceflow.estimation.regional.components import TIME_SCALES_YEARS, fit_components, temporal_covariance
+from graceflow.estimation.regional.gridded import spread_out
 from graceflow.sphere.epochs import Spans, years_of
 from graceflow.sphere.seasons import supported_design
 from graceflow.sphere.stations import UNITS, Kind, Station
@@ -165,7 +166,18 @@ def screened(station: Station, spans: Spans, expected: Floats, sigma: float) -> 
         f"a step of {size:+.0f} {UNITS[station.kind]} near {time.astype('datetime64[D]')}"
         for size, time in zip(sizes, times, strict=True)
     ]
-    series = np.full((3, len(spans)), np.nan)
-    series[:, means.epochs] = loading + unexplained, misfit, fit.white
+    observed, misfits, white = (
+        spread_out(each, means.epochs, len(spans)) for each in (loading + unexplained, misfit, fit.white)
+    )
     status: Status = "unexplained" if objection else "step" if steps else "used"
-    return Screened(station, status, objection or "; ".join(found), expected, *series, fit.coloured, times)
+    return Screened(
+        station,
+        status,
+        objection or "; ".join(found),
+        expected,
+        observed,
+        misfits,
+        white,
+        fit.coloured,
+        times,
+    )

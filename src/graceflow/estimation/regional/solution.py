@@ -95,7 +95,7 @@ def solve_region(
     """
     seasons, residuals = (None, series) if baseline is None else Seasons.split(series, baseline)
     model = StructuredModel.fit(residuals, kaula_span(series), load_degree)
-    restored = seasons and seasons.as_observed(model)
+    restored = seasons.as_observed(model) if seasons else None
     passes = model.from_grace(model.prior_of_cells(series.response))
     variants = {"independent": added(passes.filtered, restored), "smoothed": added(passes.smoothed, restored)}
     whole = (np.arange(model.kernels.max_degree + 1) >= np.argmax(series.response > 0)).astype(float)
@@ -106,7 +106,7 @@ def solve_region(
         loading = seasons.regressed(model, prior).mean if seasons else np.zeros(len(stations))
         network = Network.screen(model, stations, functionals, prior, loading)
     prior = (network.model if network else model).prior_of_cells(whole)
-    restored = seasons and seasons.regressed(model, prior)
+    restored = seasons.regressed(model, prior) if seasons else None
     variants["unfiltered"] = added(model.from_grace(prior).smoothed, restored)
     if network:
         variants |= _with_stations(network, prior, restored, variants["unfiltered"])
