@@ -4,7 +4,7 @@ import difflib
 import glob
 import re
 from pathlib import Path
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, get_args, get_origin
 
 from pydantic import BaseModel, BeforeValidator, ConfigDict, model_validator
 
@@ -63,11 +63,19 @@ class Section(BaseModel):
 
     @model_validator(mode="before")
     @classmethod
-    def _resolve_empty_values(cls, given: Any) -> Any:
-        """Read `key:` and `key=none` as the default, where that is empty. `--config` has no null."""
+    def _read_text(cls, given: Any) -> Any:
+        """`--config` gives only text. `key:` and `key=none` stand for the default, where that is empty."""
         if not isinstance(given, dict):
             return given
-        return {key: value for key, value in given.items() if not cls._stands_for_default(key, value)}
+        kept = {key: value for key, value in given.items() if not cls._stands_for_default(key, value)}
+        return {key: cls._choice_written_as(key, value) for key, value in kept.items()}
+
+    @classmethod
+    def _choice_written_as(cls, key: str, value: Any) -> Any:
+        """Pydantic reads text as a number everywhere but among a fixed set of choices."""
+        kind = cls.model_fields[key].annotation if key in cls.model_fields else None
+        choices = get_args(kind) if get_origin(kind) is Literal else ()
+        return next((choice for choice in choices if str(choice) == value), value)
 
     @classmethod
     def _stands_for_default(cls, key: str, value: Any) -> bool:

@@ -107,7 +107,9 @@ def corrected_for_leakage(
     if method not in CORRECTIONS:
         raise GraceflowError(f"'{method}' is no leakage correction. Choose {' or '.join(CORRECTIONS)}.")
     anomalies = _model_anomalies(model, estimate) if method == "scale_factor" else None
-    parts, uncorrected, factors, supported = [], [], [], []
+    parts, uncorrected = [], []
+    factors: list[Floats] = []
+    supported: list[Floats] = []
     for batch in batches(len(regions), REGIONS_AT_ONCE):
         whole = mean_functionals(regions[batch], SIGNAL_DEGREE)
         filtered = estimate.operator.T.apply(whole[:, : estimate.operator.size])

@@ -76,7 +76,7 @@ def _floor(series: Floats, scales: Floats, redundancy: float, stripes: Floats) -
     trust /= trust.sum()
     spread = np.cov(total - stripes, white - stripes, aweights=trust)
     kept = np.clip(spread[0, 1] / (spread[0, 0] + 1e-300), 0, 0.5)
-    return max(trust @ (white - kept * total) / (1 - kept), 0.05 * trust @ stripes), trust
+    return float(max(trust @ (white - kept * total) / (1 - kept), 0.05 * trust @ stripes)), trust
 
 
 def _without_poor_c20(residuals: Floats) -> Floats:

@@ -35,8 +35,8 @@ def series(
         axes.fill_between(x, y - half, y + half, color=colour, alpha=0.22, linewidth=0)
         axes.vlines(x[alone], (y - half)[alone], (y + half)[alone], color=colour, alpha=0.3)
     # Within two years the labels have decimals, and need more room.
-    ticks = "auto" if years.size and np.ptp(years) > 2 else 4
-    axes.xaxis.set_major_locator(MaxNLocator(ticks, steps=[1, 2, 5, 10], integer=True))
+    is_long = years.size and np.ptp(years) > 2
+    axes.xaxis.set_major_locator(MaxNLocator("auto" if is_long else 4, steps=[1, 2, 5, 10], integer=True))
     return line
 
 
