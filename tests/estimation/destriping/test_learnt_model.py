@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from numpy.testing import assert_allclose
@@ -153,3 +155,13 @@ def test_seasonal_filters_are_what_the_smoother_leaves_of_each_term(awkward_span
     ):
         slope = np.polyfit(course, model.signal(np.outer(course, field)), 1)[0]
         assert_allclose(operator.apply(field), slope, atol=1e-8)
+
+
+def test_drawn_lasting_stripes_have_the_model_s_covariance(awkward_spans, rng):
+    model = small_model(awkward_spans[np.array([0, 1, 20, 24])], rng, lasting=True)
+    draws = np.array([model.draw_lasting_stripes(rng)[:, 4:].ravel() for _ in range(1500)])
+    lasting = (
+        covariances_over_all_epochs(model)[1]
+        - covariances_over_all_epochs(replace(model, persistence=None))[1]
+    )
+    assert_allclose(np.cov(np.linalg.solve(np.linalg.cholesky(lasting), draws.T)), np.eye(84), atol=0.14)

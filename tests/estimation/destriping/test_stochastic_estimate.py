@@ -37,7 +37,8 @@ def test_basin_errors_lie_within_sigma_two_times_in_three_and_below_those_of_ddk
     fixed = linear_filter("ddk3", 60).apply(observations.anomalies) @ mean_functionals(basins, 60).T
     assert np.std(series.mean - true) < 0.85 * np.std(fixed - true)
     assert_allclose(observations.baseline @ series.mean, 0, atol=1e-9)
-    assert ((series.formal > 0) & (series.formal < series.sigma)).all()
+    unfiltered = np.sqrt(observations.formal_sigma**2 @ mean_functionals(basins, 60).T ** 2)
+    assert 0.2 < np.median(series.formal / unfiltered) < 1
 
 
 def test_map_errors_lie_within_sigma_two_times_in_three_after_pickling(closed_loop):

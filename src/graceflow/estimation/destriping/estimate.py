@@ -5,13 +5,15 @@ end at the last degree. So the error bars are sampled instead. The smoother is l
 with the coast in it (`SignalModel`), are drawn and sent through it, and what comes out is their error.
 """
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
+from dataclasses import replace
 from typing import Protocol
 
 import numpy as np
 
 from graceflow.base.arrays import Floats, batches
 from graceflow.base.seeds import random_stream
+from graceflow.covariance.spectral import OrderBlockCovariance
 from graceflow.estimation.budget import (
     ERROR_GRID,
     SignalErrors,
@@ -29,12 +31,14 @@ from graceflow.estimation.estimate import Estimate, RegionalSeries
 from graceflow.estimation.filters import linear_filter
 from graceflow.estimation.linear import REGIONS_AT_ONCE
 from graceflow.estimation.noise import stripe_covariance
+from graceflow.estimation.noise_floor import with_large_scales
 from graceflow.estimation.observations import Observations
 from graceflow.estimation.signal import SIGNAL_DEGREE, SignalModel
 from graceflow.sphere.grids import Grid, resampled
 from graceflow.sphere.harmonics import max_degree_of, to_degree
 from graceflow.sphere.order_blocks import OrderBlocks
 from graceflow.sphere.regions import Region, mean_functionals
+from graceflow.sphere.seasons import fit_seasons
 from graceflow.sphere.transforms import synthesise
 
 _DRAWN_EPOCHS = 600
@@ -52,15 +56,20 @@ class Smoother(Protocol):
 
 
 class StochasticEstimate(Estimate):
-    """The solutions after a smoother."""
+    """The solutions after a smoother. `draw_noise` gives a series of their noise."""
 
-    def __init__(self, observations: Observations, smoother: Smoother) -> None:
+    def __init__(
+        self,
+        observations: Observations,
+        smoother: Smoother,
+        draw_noise: Callable[[np.random.Generator], Floats],
+    ) -> None:
         self.spans, self._signal = observations.spans, observations.signal
         rng, sigma = random_stream(0, "stochastic filter errors"), observations.formal_sigma
         count = -(-_DRAWN_EPOCHS // len(self.spans))
         self._filters = smoother.seasonal_filters()[: len(self._signal.components) - 1]
         drawn = _SignalDraws(self._signal, self._filters, observations.max_degree, rng, count)
-        noise = np.array([observations.noise.draw(rng) for _ in range(count)])
+        noise = np.array([draw_noise(rng) for _ in range(count)])
         formal = sigma * rng.standard_normal(noise.shape)
         # One call for all, since they share the smoother's work on covariances.
         smoothed = smoother.signal(
@@ -183,6 +192,24 @@ def learnt_model(
     )
 
 
+def learnt_estimate(observations: Observations, model: LearntModel) -> StochasticEstimate:
+    """The estimate under a learnt model. Its noise is that model's stripes, and large-scale noise.
+
+    The smoother is fitted to these very stripes, so any others would pass it more easily than the real ones.
+    """
+    noise, years = observations.noise, observations.spans.years
+    scales = noise.band_scales[:, 0]
+    terms, residuals = fit_seasons(years, observations.anomalies, 1 / scales)
+    stripes = model.typical_stripes().scaled(1.0 * (noise.shape.matrix.diagonal() > 0))
+    shape = with_large_scales(
+        residuals, scales, 1 - len(terms) / len(years), stripes, np.median(noise.low_degree_variances, axis=0)
+    )
+    white = replace(noise, shape=OrderBlockCovariance(shape))
+    return StochasticEstimate(
+        observations, model, lambda rng: white.draw(rng) + model.draw_lasting_stripes(rng)
+    )
+
+
 def published_model(observations: Observations, process_noise: Floats | None = None) -> RandomWalkModel:
     """The paper's model. Without a `process_noise`, Eq. 8 is applied to the solutions after DDK5."""
     anomalies, spans, love = observations.anomalies, observations.spans, observations.love
@@ -195,11 +222,13 @@ def published_model(observations: Observations, process_noise: Floats | None = N
 
 def stochastic(observations: Observations) -> StochasticEstimate:
     """Stochastic destriping with monthly levels, lasting stripes, and all variances from the solutions."""
-    return StochasticEstimate(observations, learnt_model(observations))
+    return learnt_estimate(observations, learnt_model(observations))
 
 
 def stochastic_published(
     observations: Observations, process_noise: Floats | None = None
 ) -> StochasticEstimate:
     """Stochastic destriping with the settings of Wang et al. (2016); see `published_model`."""
-    return StochasticEstimate(observations, published_model(observations, process_noise))
+    return StochasticEstimate(
+        observations, published_model(observations, process_noise), observations.noise.draw
+    )

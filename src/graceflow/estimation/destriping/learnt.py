@@ -18,6 +18,7 @@ from graceflow.estimation.destriping.mode_series import ModeSeries, Parts, first
 from graceflow.estimation.destriping.modes import Modes, Pairs
 from graceflow.sphere.epochs import Spans
 from graceflow.sphere.order_blocks import OrderBlocks
+from graceflow.sphere.persistence import with_persistence
 from graceflow.sphere.seasons import supported_design
 
 _BETWEEN_MISSIONS = 2018.0
@@ -144,3 +145,22 @@ class LearntModel:
         cosines, sines = self.series.log_likelihood(self.modes.analyse(anomalies))
         total = cosines.sum() + sines[self.pairs.orders > 0].sum()
         return float(total - len(anomalies) * self.modes.log_determinant())
+
+    def typical_stripes(self) -> OrderBlocks:
+        """The covariance of a median month's white stripes."""
+        return self.modes.covariance(np.median(self.white_stripes, axis=0))
+
+    def draw_lasting_stripes(self, rng: np.random.Generator) -> Floats:
+        """(epochs, coefficients): one series of the stripes that last."""
+        years, orders = self.spans.years, self.pairs.orders
+        values = np.zeros((2, len(years), len(orders)))
+        if (lasting := self.persistence) is not None:
+            process = with_persistence(
+                rng.standard_normal((len(years), 2, len(orders))),
+                years,
+                -1 / (12 * np.log(lasting.correlation)),
+            )
+            sigma = np.sqrt(lasting.course_levels[:, orders])
+            values += process.swapaxes(0, 1) * np.sqrt(lasting.levels[orders])
+            values += stripe_courses(years) @ (sigma * rng.standard_normal((2, *sigma.shape)))
+        return self.modes.synthesise(values)

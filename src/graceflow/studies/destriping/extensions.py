@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from graceflow.base.arrays import Floats
-from graceflow.estimation.destriping.estimate import StochasticEstimate, learnt_model
+from graceflow.estimation.destriping.estimate import learnt_estimate, learnt_model
 from graceflow.estimation.estimate import RegionalSeries
 from graceflow.estimation.observations import Observations
 from graceflow.sphere.regions import Region
@@ -40,5 +40,5 @@ def extend(observations: Observations, regions: Sequence[Region], stripe_correla
         signal = model.signal(observations.anomalies)
         signals[name] = signal - observations.baseline @ signal
         likelihoods[name] = model.log_likelihood(observations.anomalies)
-    regional = StochasticEstimate(observations, model).regional(regions)
+    regional = learnt_estimate(observations, model).regional(regions)
     return Extensions(signals, likelihoods, model.levels / np.median(model.levels, axis=0), regional)
