@@ -21,8 +21,8 @@ rule solve_mascons:
     threads: 2
     resources:
         **costs(
-            memory_mb=900 + 450 * MASCON_MILLIONS + 5 * MASCON_MATRIX_MB,
-            seconds=20 + 70 * MASCON_MILLIONS + 0.1 * MASCON_MATRIX_MB,
+            memory_mb=600 + 250 * MASCON_MILLIONS + 2 * MASCON_MATRIX_MB,
+            seconds=20 + 110 * MASCON_MILLIONS + 0.1 * MASCON_MATRIX_MB,
         ),
     params:
         task("solve_mascons", "seed", "truth", "truth_components", "mascons"),
