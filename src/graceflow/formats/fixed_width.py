@@ -22,9 +22,13 @@ _SPACE, _PLUS, _MINUS, _ZERO = b" +-0"
 
 
 class _Layout(NamedTuple):
-    """`place_values` has a row for each integer, then each mantissa, then each exponent."""
+    """`place_values` has a row for each integer, then each mantissa, then each exponent.
+
+    `words` holds the rows and the columns of it that belong to each word.
+    """
 
     place_values: Floats
+    words: list[tuple[slice, slice]]
     decimals: Ints
     signs: list[int]
     exponent_signs: list[int]
@@ -59,7 +63,10 @@ def parse_fixed_width(block: str, integers: int, reals: int) -> tuple[Floats, Fl
     if not sound:
         return None
     digits *= is_digit
-    whole = layout.place_values @ digits.astype(float)
+    whole = np.empty((len(layout.place_values), digits.shape[1]))
+    # Word by word, the work arrays stay small enough for the processor's cache.
+    for rows, places in layout.words:
+        whole[rows] = layout.place_values[rows, places] @ digits[places].astype(float)
     mantissas, exponents = whole[integers : integers + reals], whole[integers + reals :].astype(np.intp)
     # The comma's code lies between those of plus and minus.
     powers = exponents * (ord(",") - exponent_signs.view(np.int8)) - layout.decimals
@@ -91,7 +98,12 @@ def _layout(template: str, integers: int, reals: int) -> _Layout | None:
         decimals.append(len(real["decimals"]))
         signs.append(word.start() - (not real["sign"]))
         exponent_signs.append(real.start("exponent_sign"))
-    return _Layout(place_values, np.array(decimals)[:, None], signs, exponent_signs, padding)
+    blocks = [(slice(integers), slice(words[1].start(), words[integers].end()))]
+    blocks += [
+        (slice(row, None, reals), slice(*word.span()))
+        for row, word in enumerate(words[1 + integers :], integers)
+    ]
+    return _Layout(place_values, blocks, np.array(decimals)[:, None], signs, exponent_signs, padding)
 
 
 def _upper_half(values: Floats) -> Floats:
