@@ -16,6 +16,7 @@ from graceflow.estimation.mascons.grid import CellHarmonics, MasconGrid
 from graceflow.estimation.mascons.level2 import Level2Mascons, MasconOptions
 from graceflow.estimation.mascons.regions import GREENLAND, constraint_regions, land_and_ice
 from graceflow.estimation.mascons.response import Response
+from graceflow.estimation.mascons.solver import Stopping
 from graceflow.estimation.mascons.system import MasconSystem
 from graceflow.estimation.methods import estimate_with
 from graceflow.estimation.observations import Observations
@@ -77,8 +78,10 @@ def test_the_data_damp_the_ocean_more_than_the_land(estimate):
 
 
 @pytest.mark.parametrize("time_days", [2, 10])
-def test_kernels_give_the_errors_that_the_full_solve_makes_of_noise(months, rng, time_days):
-    """They are exact where months are not tied, and give the right σ where they are."""
+def test_kernels_give_the_errors_that_the_full_solve_makes_of_noise(months, rng, time_days, monkeypatch):
+    """Iterated to the end, they are exact where months are not tied. Where they are, σ is still right."""
+    if time_days == 2:
+        monkeypatch.setattr("graceflow.estimation.mascons.response._FOR_ERROR_BARS", Stopping(1e-5))
     observations, regions = months[0], constraint_regions(MasconGrid(8))
     time = TimeWeights.between(observations.spans.middle, time_days)
     constraints = Constraints(SpaceWeights(regions, 800), time, 0.03)
@@ -86,10 +89,10 @@ def test_kernels_give_the_errors_that_the_full_solve_makes_of_noise(months, rng,
     system = MasconSystem(CellHarmonics(regions.grid, DEGREE), normals, constraints)
     response, weights = Response(system), regional_weights(regions.grid, read_regions(None)).toarray()
     noise = observations.noise.draw(rng)
-    exact = weights @ response.mascons(system, noise)
+    exact = weights @ response.mascons(system, noise, Stopping(1e-5))
     for found in (response.kernels(weights, 1.0) @ noise.T, weights @ response.to_fields(noise, 1.0).T):
         assert np.std(found) == pytest.approx(np.std(exact), rel=0.1)
-        assert time_days == 10 or np.std(found - exact) < 0.01 * np.std(exact)
+        assert time_days == 10 or np.std(found - exact) < 0.002 * np.std(exact)
 
 
 def test_regions_and_maps_respect_the_coast():
