@@ -86,7 +86,10 @@ def test_bartlett_finds_the_basin_with_a_bad_year(rng):
 def test_tables_are_complete(study):
     findings = study[1]
     table, rows = basin_table(findings), comparison(findings)
-    assert len(table) == 4 * 24 and (table.filter(like="sigma") > 0).all(axis=None)
+    sigmas = table.filter(like="sigma")
+    assert len(table) == 4 * 24 and (sigmas >= 0).all(axis=None)
+    # At so low a degree the omission can be all of the signal's error, which leaves no leakage.
+    assert (sigmas.drop(columns="sigma_leakage_cm") > 0).all(axis=None)
     assert {"sigma_formal_model_cm", "sigma_empirical_spatial_cm", "true_cm"} < set(table)
     assert np.corrcoef(table["ewh_cm"], table["true_cm"])[0, 1] > 0.9
     assert len({row.item for row in rows}) == len(rows) and np.isfinite([row.ours for row in rows]).all()
