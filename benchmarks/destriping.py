@@ -69,9 +69,9 @@ def _separated(max_degree: int, months: int) -> None:
 
 
 def run() -> Iterator[Row]:
-    model, series = made_up_problem(40, Spans.monthly("2002-04", 6))
+    model, series = made_up_problem(32, Spans.monthly("2002-04", 6))
     yield compare(
-        "Stochastic smoother with covariances, 6 months of degree 40",
+        "Stochastic smoother with covariances, 6 months of degree 32",
         timed(lambda: model.separate(series).signal),
         "dense Kalman smoother",
         lambda: dense_smoother(model, series)[0],

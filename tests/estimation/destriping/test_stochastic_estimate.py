@@ -15,6 +15,7 @@ from graceflow.estimation.observations import Observations
 from graceflow.formats.outlines import read_regions
 from graceflow.simulation.world import World
 from graceflow.sphere.epochs import Spans
+from graceflow.sphere.geography import ice_sheets
 from graceflow.sphere.grids import Grid
 from graceflow.sphere.regions import mean_functionals
 from graceflow.sphere.transforms import synthesise
@@ -72,8 +73,12 @@ def test_too_few_solutions_are_refused_with_a_way_out(rng, name):
 def test_on_the_real_record_the_learnt_filter_is_below_ddk2_on_both_measures(csr_record):
     observations = csr_record.observations
     model = learnt_model(observations)
-    measures = csr_record.measures(model.signal(observations.anomalies))
+    signal = model.signal(observations.anomalies)
+    measures = csr_record.measures(signal)
     assert measures.ocean_noise < 1.21 and measures.misfit < 0.98
+    greenland = np.array([signal, observations.anomalies]) @ mean_functionals(ice_sheets(), 60)[0]
+    filtered, unfiltered = np.polyfit(observations.spans.years, greenland.T, 1)[0]
+    assert filtered == pytest.approx(unfiltered, rel=0.02)
     levels, months = np.median(model.levels, axis=1), observations.spans.middle.astype("datetime64[M]")
     # A short repeat orbit, and the last months with one accelerometer.
     for month in ("2015-02", "2017-06"):
