@@ -3,6 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 PINNED := --constraint envs/constraints.txt
 export PATH := $(abspath $(BIN)):$(PATH)
+# uv installs no bytecode. Where Python may not cache any either, every job takes three times as long to start.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test lint test-slurm test-install fuzz benchmark config format constraints
 
