@@ -5,6 +5,7 @@ import pytest
 import shapely
 from numpy.testing import assert_allclose
 
+from graceflow.base.errors import GraceflowError
 from graceflow.base.notices import collected_notices
 from graceflow.estimation.methods import estimate_with
 from graceflow.estimation.observations import Observations
@@ -15,6 +16,7 @@ from graceflow.sphere.epochs import Spans
 from graceflow.sphere.geography import surfaces
 from graceflow.sphere.grids import Grid
 from graceflow.sphere.regions import Region
+from graceflow.sphere.series import make_series
 from graceflow.sphere.transforms import synthesise
 from graceflow.studies.water.simulated import true_means
 from graceflow.validation.chi2 import coverage
@@ -65,3 +67,9 @@ def test_short_series_without_sigmas_or_degree_one_get_finite_error_bars(months,
         assert np.isfinite([*regional.mean.ravel(), *regional.sigma.ravel()]).all()
         assert np.isfinite(estimate.maps(Grid(30), slice(None))).all()
         assert_allclose(regional.formal, 0)
+
+
+def test_solutions_beyond_the_budgets_last_degree_are_refused():
+    series = make_series(np.zeros((2, 182**2)), Spans.monthly("2005-01", 2), quantity="stokes")
+    with pytest.raises(GraceflowError, match="degree 181"):
+        Observations.from_series(series)

@@ -7,8 +7,9 @@ import numpy as np
 import xarray as xr
 
 from graceflow.base.arrays import Bools, Floats
+from graceflow.base.errors import GraceflowError
 from graceflow.estimation.noise import NoiseModel, learn_noise
-from graceflow.estimation.signal import SignalModel, learn_signal
+from graceflow.estimation.signal import SIGNAL_DEGREE, SignalModel, learn_signal
 from graceflow.sphere.epochs import Spans
 from graceflow.sphere.harmonics import max_degree_of
 from graceflow.sphere.loading import LoveNumbers
@@ -29,6 +30,13 @@ class Observations:
     baseline: Floats
     low_degree_variances: Floats
     love: LoveNumbers | None = None
+
+    def __post_init__(self) -> None:
+        if self.max_degree > SIGNAL_DEGREE:
+            raise GraceflowError(
+                f"The solutions run to degree {self.max_degree}, but the error budget ends at "
+                f"{SIGNAL_DEGREE}. Lower `max_degree`."
+            )
 
     @classmethod
     def from_series(cls, series: xr.Dataset, love: LoveNumbers | None = None) -> "Observations":
