@@ -20,20 +20,25 @@ def call(*command, cwd):
     assert done.returncode == 0, done.stdout + done.stderr
 
 
-def water_after_installing(package, folder, *settings):
-    """The regional series from a new environment that holds nothing but the package and what it requires."""
-    call(*UV, "venv", "--python", sys.executable, "env", cwd=folder)
-    pins = ["--constraint", ROOT / "envs" / "constraints.txt"]
-    call(*UV, "pip", "install", "--python", "env", *pins, package, cwd=folder)
+def water(folder, *settings):
     call("env/bin/graceflow", "run", "water", "--preset=test", "--cores=1", *settings, cwd=folder)
     assert (folder / "results" / "report" / "index.html").is_file()
     return pd.read_csv(folder / "results" / "water" / "regions.csv")
 
 
-def test_a_wheel_runs_the_real_record(tmp_path, real_data):
-    call(*UV, "build", "--wheel", "--out-dir", tmp_path, cwd=ROOT)
-    series = water_after_installing(
-        next(tmp_path.glob("graceflow-*.whl")),
+@pytest.mark.parametrize("source", ["wheel", "git"])
+def test_a_new_environment_runs_simulated_and_real_months(source, tmp_path, real_data):
+    package = f"git+{ROOT.as_uri()}"
+    if source == "wheel":
+        call(*UV, "build", "--wheel", "--out-dir", tmp_path, cwd=ROOT)
+        package = next(tmp_path.glob("graceflow-*.whl"))
+    call(*UV, "venv", "--python", sys.executable, "env", cwd=tmp_path)
+    pins = ["--constraint", ROOT / "envs" / "constraints.txt"]
+    call(*UV, "pip", "install", "--python", "env", *pins, package, cwd=tmp_path)
+
+    simulated = water(tmp_path)
+    assert simulated["ewh_cm"].corr(simulated["true_cm"]) > 0.5
+    real = water(
         tmp_path,
         "--config",
         f"level2={real_data}/level2/csr_rl06_n60",
@@ -41,9 +46,5 @@ def test_a_wheel_runs_the_real_record(tmp_path, real_data):
         f"low_zonals={real_data}/low_degree/TN-14_C30_C20_SLR_GSFC.txt",
         f"regions={real_data}/basins/basins_rivbas.json",
     )
-    assert series.groupby("region")["ewh_cm"].count().tolist() == 100 * [216]
-
-
-def test_a_git_url_runs_simulated_months(tmp_path):
-    series = water_after_installing(f"git+{ROOT.as_uri()}", tmp_path)
-    assert series["ewh_cm"].corr(series["true_cm"]) > 0.5
+    assert "true_cm" not in real
+    assert real.groupby("region")["ewh_cm"].count().tolist() == 100 * [216]

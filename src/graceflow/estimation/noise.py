@@ -135,7 +135,7 @@ def learn_noise(anomalies: Floats, years: Floats, low_degree_variances: Floats) 
     noisy, band = degrees >= first_noisy, _order_bands(last)
     if len(years) < _FEWEST_EPOCHS or not np.ptp(anomalies[:, noisy], axis=0).any():
         notify(
-            f"{len(years)} solutions are too few, or too alike, to show their own noise. "
+            f"The solutions ({len(years)}) are too few, or too alike, to show their own noise. "
             "That of a typical GRACE month is used instead."
         )
         return NoiseModel(

@@ -171,7 +171,7 @@ def learn_signal(
                 components.append(Component(fields, learnt(fields, of_terms), of_terms, which))
     if len(terms) < 6:
         notify(
-            f"{len(years)} solutions over {np.ptp(years):.1f} years are too few to fit the seasons. "
+            f"The solutions ({len(years)} over {np.ptp(years):.1f} years) are too few to fit the seasons. "
             f"Only {'a mean and a trend were' if len(terms) == 2 else 'a mean was'} fitted, "
             "and the error bars treat the seasons as anomalies."
         )
