@@ -6,10 +6,13 @@ from dataclasses import dataclass, fields
 
 import numpy as np
 
-from graceflow.base.arrays import Floats
+from graceflow.base.arrays import Floats, batches
+from graceflow.base.progress import progress
 from graceflow.sphere.epochs import Spans
 from graceflow.sphere.grids import Grid
 from graceflow.sphere.regions import Region
+
+REGIONS_AT_ONCE = 250
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,9 +53,14 @@ class Estimate(ABC):
     coefficients: Floats
     """(epochs, coefficients): the field in spherical harmonics."""
 
-    @abstractmethod
     def regional(self, regions: Sequence[Region]) -> RegionalSeries:
         """The mean over each region, with its error budget."""
+        some = progress(batches(len(regions), REGIONS_AT_ONCE), "Batches of regions")
+        return RegionalSeries.joined([self._regional(regions[batch]) for batch in some])
+
+    @abstractmethod
+    def _regional(self, regions: Sequence[Region]) -> RegionalSeries:
+        """The same for one batch, whose functionals fit in memory."""
 
     @abstractmethod
     def maps(self, grid: Grid, epochs: slice) -> tuple[Floats, Floats]:

@@ -13,8 +13,8 @@ import numpy as np
 from graceflow.base.arrays import Bools, Floats, batches
 from graceflow.base.errors import GraceflowError
 from graceflow.base.notices import notify, some_of
-from graceflow.estimation.estimate import Estimate, RegionalSeries
-from graceflow.estimation.linear import REGIONS_AT_ONCE, LinearEstimate
+from graceflow.estimation.estimate import REGIONS_AT_ONCE, Estimate, RegionalSeries
+from graceflow.estimation.linear import LinearEstimate
 from graceflow.estimation.signal import SIGNAL_DEGREE
 from graceflow.sphere.grids import Grid
 from graceflow.sphere.harmonics import max_degree_of, to_degree

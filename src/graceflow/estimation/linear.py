@@ -5,8 +5,7 @@ from functools import cached_property
 
 import numpy as np
 
-from graceflow.base.arrays import Floats, batches
-from graceflow.base.progress import progress
+from graceflow.base.arrays import Floats
 from graceflow.covariance.spectral import OrderBlockCovariance
 from graceflow.estimation.budget import ERROR_GRID, error_variance_map, signal_errors
 from graceflow.estimation.estimate import Estimate, RegionalSeries
@@ -18,8 +17,6 @@ from graceflow.sphere.harmonics import to_degree
 from graceflow.sphere.order_blocks import OrderBlocks
 from graceflow.sphere.regions import Region, mean_functionals
 from graceflow.sphere.transforms import synthesise
-
-REGIONS_AT_ONCE = 250
 
 
 class LinearEstimate(Estimate):
@@ -52,10 +49,6 @@ class LinearEstimate(Estimate):
 
     def _misses(self, signals: Floats) -> Floats:
         return to_degree(self.operator.apply(signals[:, : self.operator.size]), SIGNAL_DEGREE) - signals
-
-    def regional(self, regions: Sequence[Region]) -> RegionalSeries:
-        some = progress(batches(len(regions), REGIONS_AT_ONCE), "Batches of regions")
-        return RegionalSeries.joined([self._regional(regions[batch]) for batch in some])
 
     def _regional(self, regions: Sequence[Region]) -> RegionalSeries:
         whole = mean_functionals(regions, SIGNAL_DEGREE)

@@ -5,9 +5,8 @@ from functools import cached_property
 
 import numpy as np
 
-from graceflow.base.arrays import Floats, batches
+from graceflow.base.arrays import Floats
 from graceflow.base.notices import notify
-from graceflow.base.progress import progress
 from graceflow.base.seeds import random_stream
 from graceflow.covariance.modulated import ModulatedCovariance, variances_and_crosses
 from graceflow.covariance.spectral import OrderBlockCovariance
@@ -21,7 +20,6 @@ from graceflow.estimation.budget import (
     term_variances,
 )
 from graceflow.estimation.estimate import Estimate, RegionalSeries
-from graceflow.estimation.linear import REGIONS_AT_ONCE
 from graceflow.estimation.noise import less_baseline
 from graceflow.estimation.observations import Observations
 from graceflow.estimation.signal import SIGNAL_DEGREE, wiener_filters
@@ -108,10 +106,6 @@ class AdaptiveEstimate(Estimate):
         factors, variance_maps = self._sampled_errors
         variance = np.tensordot(factors[epochs], resampled(variance_maps, grid), 1)
         return synthesise(self.coefficients[epochs], grid), np.sqrt(np.maximum(variance, 0))
-
-    def regional(self, regions: Sequence[Region]) -> RegionalSeries:
-        some = progress(batches(len(regions), REGIONS_AT_ONCE), "Batches of regions")
-        return RegionalSeries.joined([self._regional(regions[batch]) for batch in some])
 
     def _regional(self, regions: Sequence[Region]) -> RegionalSeries:
         observed, functionals = self.observations, mean_functionals(regions, SIGNAL_DEGREE)

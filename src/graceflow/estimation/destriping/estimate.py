@@ -11,7 +11,7 @@ from typing import Protocol
 
 import numpy as np
 
-from graceflow.base.arrays import Floats, batches
+from graceflow.base.arrays import Floats
 from graceflow.base.seeds import random_stream
 from graceflow.covariance.spectral import OrderBlockCovariance
 from graceflow.estimation.budget import (
@@ -29,7 +29,6 @@ from graceflow.estimation.destriping.random_walk import RandomWalkModel
 from graceflow.estimation.destriping.sampled_noise import SampledNoise
 from graceflow.estimation.estimate import Estimate, RegionalSeries
 from graceflow.estimation.filters import linear_filter
-from graceflow.estimation.linear import REGIONS_AT_ONCE
 from graceflow.estimation.noise import stripe_covariance
 from graceflow.estimation.noise_floor import with_large_scales
 from graceflow.estimation.observations import Observations
@@ -87,11 +86,6 @@ class StochasticEstimate(Estimate):
                 error_variance_map(sampled, component.covariance.variance_map(ERROR_GRID))
                 for sampled, component in zip(errors, self._signal.components, strict=True)
             ]
-        )
-
-    def regional(self, regions: Sequence[Region]) -> RegionalSeries:
-        return RegionalSeries.joined(
-            [self._regional(regions[at]) for at in batches(len(regions), REGIONS_AT_ONCE)]
         )
 
     def _regional(self, regions: Sequence[Region]) -> RegionalSeries:

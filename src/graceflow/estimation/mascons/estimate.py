@@ -5,8 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.ndimage import uniform_filter
 
-from graceflow.base.arrays import Floats, batches
-from graceflow.base.progress import progress
+from graceflow.base.arrays import Floats
 from graceflow.base.seeds import random_stream
 from graceflow.covariance.spectral import OrderBlockCovariance
 from graceflow.estimation.budget import (
@@ -29,7 +28,6 @@ from graceflow.sphere.regions import Region, mean_functionals
 from graceflow.sphere.seasons import supported_design
 from graceflow.sphere.transforms import synthesise
 
-_REGIONS_AT_ONCE = 250
 _MAP_DRAWS = 24
 
 
@@ -48,12 +46,6 @@ class MasconEstimate(Estimate):
     def damping(self) -> Floats:
         """λ in 1/cm², (components, constraint regions): of the trend, the seasons, and last the anomalies."""
         return np.array([response.damping for response in self._responses])
-
-    def regional(self, regions: Sequence[Region]) -> RegionalSeries:
-        some = progress(
-            batches(len(regions), _REGIONS_AT_ONCE), f"Error budgets of {_REGIONS_AT_ONCE} regions"
-        )
-        return RegionalSeries.joined([self._regional(regions[batch]) for batch in some])
 
     def _regional(self, regions: Sequence[Region]) -> RegionalSeries:
         observed, signal = self.observations, self.observations.signal
